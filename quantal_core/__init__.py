@@ -1,0 +1,1 @@
+"""Quantal analysis of synapses."""
