@@ -97,10 +97,8 @@ def _generating_function(pathway: Pathway, afferent: Afferent, z: Transform) -> 
 
 
 def _bin_edges(low: float, high: float, q: float, *, sharp: bool) -> Floats:
-    """Bins of a third of q, or of whole quanta, with no edge on a multiple of q."""
-    width = q * math.ceil((high - low) / (MAX_BINS * q))
-    if not sharp and high - low < MAX_BINS * q / 3:
-        width = q / 3
-    shift = min(width, q) / 2
-    first, last = math.floor((low + shift) / width), math.ceil((high + shift) / width)
-    return np.arange(first, last + 1, dtype=np.float64) * width - shift
+    """Bins of a third of q or an odd number of quanta, so that no edge cuts a quantal peak."""
+    quanta = (high - low) / (MAX_BINS * q)
+    width = q / 3 if quanta < 1 / 3 and not sharp else q * (math.ceil(quanta) | 1)
+    first, last = math.floor(low / width + 0.5), math.ceil(high / width + 0.5)
+    return (np.arange(first, last + 1, dtype=np.float64) - 0.5) * width
