@@ -1,0 +1,79 @@
+"""The variance that the recording would have without any release, after filtering."""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import ndimage, stats
+
+from quantal_core.arrays import Floats
+from quantal_core.estimate import Estimate
+from quantal_core.intervals import symmetric
+from quantal_core.shot_noise.cumulants import as_records, block_moments, usable_samples
+from quantal_core.shot_noise.filtering import DEFAULT_BAND, BandPass
+from quantal_core.shot_noise.model import Mini
+
+_THRESHOLD_SD = 4.0
+_MIN_QUIET_SHARE = 0.25
+_MAX_SKEW_LEFT = 0.1
+_MIN_BLOCKS = 8
+_PIECE = 2**18  # samples searched at once
+
+
+def quiet_variance(
+    quiet: ArrayLike, dt_ms: float = 0.05, *, band: BandPass = DEFAULT_BAND
+) -> Estimate:
+    """The filtered variance in pA² of one or more stretches recorded without release."""
+    records = as_records(quiet, "quiet")
+    length = band.kernel(dt_ms).size
+    if records.shape[1] < 3 * length:
+        raise ValueError(f"quiet must be at least {3 * length * dt_ms:.3g} ms long for this filter")
+    return _mean(block_moments(records, records, band, dt_ms, length)[..., 4].ravel())
+
+
+def event_free_variance(
+    records: ArrayLike, mini: Mini, dt_ms: float = 0.05, *, band: BandPass = DEFAULT_BAND
+) -> Estimate:
+    """The filtered variance in pA² between the minis of a record with sparse release.
+
+    Minis are found with a wider filter, at 4 robust standard deviations, and the blocks that they
+    reach are left out. The variance is not determined unless a quarter of the record remains, and
+    that part has lost nine tenths of the skew: otherwise it still hides minis.
+    """
+    records = as_records(records)
+    usable_samples(records, band, dt_ms)
+    length, first = band.kernel(dt_ms).size, band.first_sample(dt_ms)
+    block = max(length // 4, 1)
+    moments = block_moments(records, records, band, dt_ms, block)
+    finder = BandPass(2 * mini.rise_ms, max(mini.decay_ms / 2, 2 * mini.rise_ms))
+    before, after = length - first, first + round(3 * mini.rise_ms / dt_ms)
+    quiet = np.empty(moments.shape[:2], dtype=bool)
+    for row, record in zip(quiet, records, strict=True):
+        events = _find_events(record, finder, dt_ms)
+        size = before + after + 1
+        reached = ndimage.maximum_filter1d(events, size, origin=after - size // 2)
+        row[:] = ~reached[first : first + row.size * block].reshape(-1, block).any(axis=1)
+    variance, skew = moments[..., 4][quiet], moments[..., 5]
+    if quiet.mean() < _MIN_QUIET_SHARE or variance.size < 4 * _MIN_BLOCKS:
+        return Estimate()
+    if abs(skew[quiet].mean()) > _MAX_SKEW_LEFT * abs(skew.mean()):
+        return Estimate()
+    return _mean(variance[: variance.size // 8 * 8].reshape(-1, 8).mean(axis=1))
+
+
+def _find_events(record: Floats, finder: BandPass, dt_ms: float) -> np.ndarray:
+    """Flag the samples near the peak of a mini, and those too near an edge to tell."""
+    lost, first = finder.kernel(dt_ms).size - 1, finder.first_sample(dt_ms)
+    events = np.ones(record.size, dtype=bool)
+    usable = record.size - lost
+    if usable > 0:
+        edges = np.linspace(0, usable, usable // _PIECE + 2).astype(int)
+        for start, stop in pairwise(edges):
+            trace = finder.apply(record[start : stop + lost], dt_ms)
+            spread = stats.median_abs_deviation(trace, scale="normal")
+            events[first + start : first + stop] = trace > _THRESHOLD_SD * spread
+    return events
+
+
+def _mean(blocks: Floats) -> Estimate:
+    return symmetric(blocks.mean(), blocks.std(ddof=1) / blocks.size**0.5, blocks.size - 1).item()

@@ -1,0 +1,91 @@
+"""Simulated records of minis that arrive at random."""
+
+import numpy as np
+from scipy import signal
+
+from quantal_core.arrays import Floats, Seed
+from quantal_core.checks import as_generator, check_count
+from quantal_core.shot_noise import channels
+from quantal_core.shot_noise.filtering import DEFAULT_BAND
+from quantal_core.shot_noise.model import (
+    NO_NOISE,
+    RESIDUAL_POWER,
+    STEADY,
+    Mini,
+    Noise,
+    TimeCourse,
+    convolve_from_steady_state,
+)
+
+_CHUNK = 2**18  # samples, or channel bursts, handled at once
+
+
+def simulate_shot_noise(
+    mini: Mini,
+    rate_per_ms: float = 2.0,
+    duration_ms: float = 500.0,
+    n_records: int = 1,
+    dt_ms: float = 0.05,
+    *,
+    course: TimeCourse = STEADY,
+    noise: Noise = NO_NOISE,
+    rng: Seed = None,
+) -> Floats:
+    """Positive currents in pA, with the shape (n_records, n_samples).
+
+    Each sample releases a Poisson number of quanta (Neher & Sakaba 2001). Release has run at its
+    first rate since long before the record, so at a constant rate even the first sample is typical.
+
+    >>> simulate_shot_noise(Mini(), rate_per_ms=2.0, duration_ms=100, n_records=3, rng=1).shape
+    (3, 2000)
+    """
+    check_count("n_records", n_records)
+    rate, size = course.sample(rate_per_ms, duration_ms, dt_ms)
+    # Separate streams keep the minis in place when noise is switched on.
+    timing, sizing, hiss = as_generator(rng).spawn(3)
+    waveform = mini.waveform(dt_ms)
+    residual = noise.residual_current(rate, dt_ms)
+    mean = convolve_from_steady_state(rate * size * mini.amplitude * dt_ms, waveform)
+    channel = noise.channel_pa / DEFAULT_BAND.noise_gain(dt_ms)
+    lead = waveform.size - 1
+    expected, size = (np.pad(x, (lead, 0), mode="edge") for x in (rate * dt_ms, size))
+
+    records = np.empty((n_records, rate.size))
+    rows = max(_CHUNK // expected.size, 1)
+    for block in np.split(records, range(rows, n_records, rows)):
+        scale = 1 + course.spread * timing.uniform(-1, 1, (len(block), 1))
+        peaks = _summed_peaks(mini, timing.poisson(scale * expected), sizing) * size
+        if mini.explicit_channels:
+            block[:] = [_channel_current(mini, row, dt_ms, sizing)[lead:] for row in peaks]
+        else:
+            block[:] = signal.oaconvolve(peaks, waveform[None], "valid", axes=1)
+        lingering = residual * scale**RESIDUAL_POWER
+        block += lingering
+        if channel or noise.recording_sd_pa:
+            variance = channel * (scale * mean + lingering) + noise.recording_sd_pa**2
+            block += np.sqrt(variance) * hiss.standard_normal(block.shape)
+    return records
+
+
+def _summed_peaks(mini: Mini, counts: np.ndarray, rng: np.random.Generator) -> Floats:
+    """The total amplitude of the quanta in each sample."""
+    total = counts.astype(float)
+    released = np.nonzero(counts)
+    n = counts[released]
+    if mini.two_valued:
+        total[released] += mini.cv * (2 * rng.binomial(n, 0.5) - n)
+    elif mini.cv > 1e-9:
+        total[released] = rng.gamma(n / mini.cv**2, mini.cv**2)
+    return mini.amplitude * total
+
+
+def _channel_current(mini: Mini, peaks: Floats, dt_ms: float, rng: np.random.Generator) -> Floats:
+    bursts = rng.poisson(peaks / (channels.OPEN_CURRENT_PA * mini.peak_open_probability))
+    current = np.zeros(peaks.size)
+    tail = mini.waveform(dt_ms).size
+    step = max(_CHUNK * peaks.size // (int(bursts.sum()) + peaks.size), 1)
+    for start in range(0, peaks.size, step):
+        counts, part = bursts[start : start + step], current[start : start + step + tail]
+        release_ms = np.repeat(np.arange(counts.size) * dt_ms, counts)
+        part += channels.gate(release_ms, mini.rise_ms, part.size, dt_ms, rng)
+    return current
