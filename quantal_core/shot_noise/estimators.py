@@ -25,6 +25,8 @@ from quantal_core.shot_noise.filtering import DEFAULT_BAND, BandPass
 from quantal_core.shot_noise.model import Mini
 from quantal_core.shot_noise.readout import Estimator, Readout
 
+_CHANCE = 4.0  # an error from n heavy-tailed blocks is often too large by this much, over √n
+
 
 @dataclass(frozen=True)
 class ShotNoiseResult(Readout[Estimate]):
@@ -123,8 +125,8 @@ def _analyze(
 ) -> tuple[Readout[Estimates], Floats, Floats]:
     """The estimates, the fitted scales, and how much more λ₂ varies in time than it should.
 
-    Errors are the larger of two: the scatter of blocks longer than the filter, which needs no
-    model but runs low when the rare large minis happen to be missing, and that of the model.
+    Errors are those of steady Poisson release, unless blocks longer than the filter scatter clearly
+    more. The scatter alone would not do: it runs low whenever the rare large minis are missing.
     """
     band, dt_ms = estimator.band, estimator.dt_ms
     n_records, usable = experiments.shape[1], usable_samples(experiments, band, dt_ms)
@@ -142,4 +144,5 @@ def _analyze(
     in_time = blocks[..., 2].mean(axis=1).var(axis=1) / n_blocks
     steady = expected[:, 2, 2]
     dispersion = np.divide(in_time, steady, out=np.zeros_like(steady), where=steady > 0)
-    return estimator.estimate(pooled, expected, observed_covariance(blocks)), scales, dispersion
+    observed = observed_covariance(blocks) / (1 + _CHANCE / math.sqrt(n_records * n_blocks)) ** 2
+    return estimator.estimate(pooled, expected, observed), scales, dispersion

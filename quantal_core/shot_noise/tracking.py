@@ -88,7 +88,7 @@ def deconvolve_release(
 
     Unlike the cumulants, this needs the mini's amplitude, and the residual current (a number, or
     one for each sample) to subtract. The intervals allow for the counting of quanta, and not for
-    an error in either of those.
+    an error in either of those. The current is taken to have been steady before the record.
     """
     records = as_records(records)
     n_records, n_samples = records.shape
@@ -96,7 +96,8 @@ def deconvolve_release(
     if residual.size not in (1, n_samples):
         raise ValueError(f"residual_pa must hold 1 or {n_samples} values, not {residual.size}")
     waveform = mini.amplitude * dt_ms * mini.waveform(dt_ms)[1:]  # its first sample is zero
-    size = fft.next_fast_len(2 * waveform.size, real=True)
+    # Cutting the waveform off puts an echo in its inverse, which must not wrap around.
+    size = fft.next_fast_len(3 * waveform.size, real=True)
     inverse = fft.fftshift(fft.irfft(1 / fft.rfft(waveform, size), size))
     current = np.pad(records.mean(axis=0) - residual, (size - 1 - size // 2, size // 2), "edge")
     edge = 4  # samples at which the padding shows
