@@ -1,0 +1,198 @@
+"""Response amplitudes from a table, cell by cell."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quantal_core.arrays import Floats
+from quantal_core.reading.columns import Columns, choose_columns
+from quantal_core.reading.layout import is_time_name
+from quantal_core.reading.notes import Note, listed, numbered, quoted
+from quantal_core.reading.numerals import is_number
+from quantal_core.reading.scaling import find_scale, find_sign, sign_note
+from quantal_core.reading.table import Table
+from quantal_core.reading.units import MS_PER_TIME_UNIT, unit_in
+
+MAX_RECORDINGS = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """One cell's amplitudes, in the order of the trials, for each stimulus or condition.
+
+    Responses are positive. In a train, all the arrays have one entry for each whole trial.
+    """
+
+    cell: str
+    responses: dict[str, Floats]
+
+
+@dataclass(frozen=True, eq=False)
+class Amplitudes:
+    recordings: tuple[Recording, ...]
+    unit: str
+    notes: tuple[Note, ...]
+
+
+def select_amplitudes(
+    table: Table,
+    columns: Columns | None = None,
+    *,
+    train: bool = False,
+    where: Mapping[str, str] | None = None,
+    unit: str | None = None,
+    sign: str | None = None,
+    skip_text: bool = False,
+) -> Amplitudes:
+    """Take amplitudes from a wide or long table, in pA or mV, with responses positive.
+
+    In a `train`, a trial that lacks any value is left out whole; otherwise each condition keeps
+    the values it has. `where` keeps the rows with a given label in a given column. `unit` and
+    `sign` ("negative" or "positive") say how the file is written. With `skip_text`, a cell that
+    is not a number counts as missing.
+    """
+    notes = list(table.notes)
+    for name, label in (where or {}).items():
+        table = _keep(table, table.find(name), label, notes)
+    if columns is None or not columns.values:
+        _refuse_traces(table)
+    columns, remarks = choose_columns(table, columns or Columns(), train=train)
+    working_unit, factors, unit_note = find_scale(columns.values, unit)
+    notes += [*remarks, unit_note]
+    values = np.column_stack([table.numbers(n, skip_text=skip_text) for n in columns.values])
+    values *= factors
+    if unit_note.doubtful and 0 < np.nanmax(np.abs(values), initial=0) < 1e-6:
+        notes.append(Note("Unit", "Values this small are usually in A: set the unit.", True))
+
+    everything = np.arange(len(table.rows))
+    cells = _groups(table, columns.cell, everything) if columns.cell else {"": everything}
+    if len(cells) > MAX_RECORDINGS:
+        raise ValueError(f"The table has more than the limit of {MAX_RECORDINGS} cells recorded.")
+    recordings, signs = [], defaultdict(list)
+    for cell, at in cells.items():
+        factor, clear = find_sign(values[at], sign)
+        signs[factor, clear].append(cell)
+        values[at] *= factor
+        arrange = _train if train else _conditions
+        responses, left_out = arrange(table, columns, values, at)
+        notes += [Note("Left out", text, doubtful=True) for text in left_out]
+        recordings.append(Recording(cell, responses))
+    for (factor, clear), names in signs.items():
+        which = f" in {listed(names)}" if len(signs) > 1 else ""
+        notes.append(sign_note(factor, stated=sign is not None, clear=clear, where=which))
+    return Amplitudes(tuple(recordings), working_unit, tuple(notes))
+
+
+def looks_like_traces(table: Table) -> bool:
+    """Whether the first column holds times less than 2 ms apart, as samples are and trials not."""
+    name = next(iter(table.columns))
+    steps = np.diff(table.notation.parse(table.columns[name][:100])[0])
+    if len(steps) < 50 or not (is_time_name(name) or name == "column 1") or not (steps > 0).all():
+        return False
+    step_ms = np.median(steps) * MS_PER_TIME_UNIT.get(unit_in(name) or "", 10.0)
+    return bool(step_ms < 2)
+
+
+def _refuse_traces(table: Table) -> None:
+    if looks_like_traces(table):
+        raise ValueError(
+            "The first column holds closely spaced times, so this looks like raw traces. Give the "
+            "time of the first stimulus to measure them, or choose the columns of amplitudes."
+        )
+
+
+def _keep(table: Table, name: str, label: str, notes: list[Note]) -> Table:
+    keep = np.array([cell == label for cell in table.columns[name]])
+    if not keep.any():
+        labels = listed(list(dict.fromkeys(table.columns[name])))
+        raise ValueError(f"No row has {quoted(label)} in column {quoted(name)}, only {labels}.")
+    text = f"{(~keep).sum():,} rows in which {quoted(name)} is not {quoted(label)}."
+    notes.append(Note("Left out", text))
+    return table.take(keep)
+
+
+def _groups(table: Table, name: str, at: NDArray[np.int64]) -> dict[str, NDArray[np.int64]]:
+    """Split the rows `at` by their label in one column, in order of first appearance."""
+    groups, labels = defaultdict(list), table.columns[name]
+    for i in at.tolist():
+        groups[labels[i]].append(i)
+    if "" in groups:
+        row = table.rows[groups[""][0]]
+        raise ValueError(f"Row {row}, column {quoted(name)} is blank. Every row needs its label.")
+    return {label: np.array(members) for label, members in groups.items()}
+
+
+def _conditions(
+    table: Table, columns: Columns, values: Floats, at: NDArray[np.int64]
+) -> tuple[dict[str, Floats], list[str]]:
+    if columns.condition:
+        groups = _groups(table, columns.condition, at)
+        series = {label: (values[own, 0], own) for label, own in groups.items()}
+    else:
+        series = {name: (values[at, i], at) for i, name in enumerate(columns.values)}
+    responses, left_out = {}, []
+    for label, (own, rows) in series.items():
+        missing = np.isnan(own)
+        responses[label] = own[~missing]
+        if not columns.condition:  # blanks at the foot of a column only mean that it is shorter
+            written = np.flatnonzero([bool(table.columns[label][i]) for i in rows.tolist()])
+            missing[written.max(initial=-1) + 1 :] = False
+        if missing.any():
+            place = numbered("row", table.rows[rows[missing]].tolist())
+            left_out.append(f"No value for {quoted(label)} in {place}.")
+    return responses, left_out
+
+
+def _train(
+    table: Table, columns: Columns, values: Floats, at: NDArray[np.int64]
+) -> tuple[dict[str, Floats], list[str]]:
+    labels: Sequence[str] = columns.values
+    if columns.condition:
+        labels, grid = _pivot(table, columns, at)
+        trials = np.where(grid >= 0, values[grid, 0], np.nan)
+    else:
+        grid, trials = at[:, None], values[at]
+    missing = np.isnan(trials)
+    if missing.all(axis=0).any():
+        empty = labels[int(missing.all(axis=0).argmax())]
+        raise ValueError(f"{quoted(empty)} has no values, so no trial is whole. Choose columns.")
+    broken, left_out = missing.any(axis=1), []
+    if broken.any():
+        rows = numbered("row", table.rows[grid[broken][grid[broken] >= 0]].tolist())
+        where = listed([labels[i] for i in np.flatnonzero(missing.any(axis=0)).tolist()])
+        left_out.append(f"Whole trials with a missing value: {rows} (missing in {where}).")
+    return dict(zip(labels, trials[~broken].T, strict=True)), left_out
+
+
+def _pivot(
+    table: Table, columns: Columns, at: NDArray[np.int64]
+) -> tuple[list[str], NDArray[np.int64]]:
+    """The stimuli of a long table, and the row of each (trial, stimulus), −1 where it has none."""
+    stimuli = _groups(table, columns.condition or "", at)
+    labels = list(stimuli)
+    if all(map(is_number, labels)):
+        labels = [labels[i] for i in np.argsort(table.notation.parse(labels)[0])]
+    if not columns.trial:
+        if len({len(rows) for rows in stimuli.values()}) > 1:
+            raise ValueError(
+                f"The stimuli in column {quoted(columns.condition or '')} have unequal numbers of "
+                "rows, so rows cannot be matched to trials. Choose a trial column."
+            )
+        return labels, np.column_stack([stimuli[label] for label in labels])
+    trials = {label: i for i, label in enumerate(_groups(table, columns.trial, at))}
+    if len(trials) * len(labels) > 10 * len(at):
+        raise ValueError(f"Most trials in column {quoted(columns.trial)} lack most stimuli.")
+    grid = np.full((len(trials), len(labels)), -1)
+    for stimulus, label in enumerate(labels):
+        for i in stimuli[label].tolist():
+            trial = table.columns[columns.trial][i]
+            if grid[trials[trial], stimulus] >= 0:
+                raise ValueError(
+                    f"Row {table.rows[i]}, column {quoted(columns.trial)}: trial {quoted(trial)} "
+                    f"already has a value for {quoted(label)}."
+                )
+            grid[trials[trial], stimulus] = i
+    return labels, grid

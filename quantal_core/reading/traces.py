@@ -1,0 +1,136 @@
+"""Raw traces from an Axon file, or from a table of time and sweeps."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from quantal_core.arrays import Floats
+from quantal_core.checks import check_choice, check_number
+from quantal_core.reading.abf import read_abf
+from quantal_core.reading.layout import is_counter_name, is_time_name
+from quantal_core.reading.limits import check_samples, file_kind
+from quantal_core.reading.notes import Note, quoted
+from quantal_core.reading.sweeps import Channel, TraceFile
+from quantal_core.reading.table import Table, TableFormat, TableStream, open_table
+from quantal_core.reading.units import MS_PER_TIME_UNIT, SIGNAL_UNITS, unit_in
+
+
+def read_traces(
+    data: bytes,
+    name: str = "",
+    *,
+    form: TableFormat | None = None,
+    time_unit: str | None = None,
+    dt_ms: float | None = None,
+) -> TraceFile:
+    """Read an ABF file, or a table with time in its first column and a sweep in each other one.
+
+    For a table, `time_unit` overrules the header, and `dt_ms` stands in for a column of times.
+    """
+    if time_unit is not None:
+        check_choice("time_unit", time_unit, MS_PER_TIME_UNIT)
+    if dt_ms is not None:
+        check_number("dt_ms", dt_ms, at_least=1e-4, at_most=1e3)
+    if file_kind(data, name) == "abf":
+        return read_abf(data)
+
+    stream = open_table(data, name, form or TableFormat())
+    names, rows, values = _numbers(stream)
+    steps = np.diff(values[0])
+    has_time = is_time_name(names[0]) or is_counter_name(names[0]) or bool((steps >= 0).all())
+    if len(rows) < 2 or len(names) == has_time:
+        raise ValueError("Traces need at least two rows, and a column of samples beside the time.")
+    if dt_ms is not None:
+        unused = f"; column {quoted(names[0])} is not used" * has_time
+        start_ms, note = 0.0, Note("Time", f"One row every {dt_ms:g} ms, as set{unused}.")
+    elif has_time:
+        start_ms, dt_ms, note = _clock(names[0], rows, values[0], time_unit)
+    else:
+        raise ValueError(
+            f"Row {rows[1:][steps < 0][0]}, column {quoted(names[0])}: the value falls, so this is "
+            "no column of times. Put times in the first column, or set the sampling interval."
+        )
+    titles = stream.layout.header if len(stream.layout.header) == len(names) else names
+    channels = _channels(titles[has_time:], values[int(has_time) :])
+    return TraceFile(channels, dt_ms, start_ms, (*stream.notes, note))
+
+
+def _chunks(stream: TableStream) -> Iterator[Table]:
+    body, n_cells = [], 0
+    for row in stream.body:
+        body.append(row)
+        n_cells += max(len(row[1]), len(stream.layout.header))
+        if n_cells >= 200_000:
+            yield Table.of(body, stream.layout, stream.notation)
+            body, n_cells = [], 0
+    if body:
+        yield Table.of(body, stream.layout, stream.notation)
+
+
+def _numbers(stream: TableStream) -> tuple[list[str], np.ndarray, Floats]:
+    """The names of the columns, the row numbers, and the values (n_columns, n_rows)."""
+    names: list[str] = []
+    rows, blocks, n_samples = [], [], 0
+    for chunk in _chunks(stream):
+        filled = [name for name, cells in chunk.columns.items() if any(cells)]
+        names = names or filled
+        if odd := set(filled).symmetric_difference(names):
+            raise ValueError(f"Column {quoted(min(odd))} starts or ends near row {chunk.rows[0]}.")
+        block = np.array([chunk.numbers(name) for name in names])
+        if np.isnan(block).any():
+            at, column = np.argwhere(np.isnan(block.T))[0]
+            raise ValueError(
+                f"Row {chunk.rows[at]}, column {quoted(names[column])} has no value. "
+                "Sweeps must be of equal length, without gaps."
+            )
+        n_samples += block[1:].size or block.size
+        check_samples(n_samples)
+        rows.append(chunk.rows)
+        blocks.append(block)
+    if not blocks:
+        raise ValueError("The file has no rows of numbers.")
+    return names, np.concatenate(rows), np.concatenate(blocks, axis=1)
+
+
+def _clock(
+    name: str, rows: np.ndarray, times: Floats, time_unit: str | None
+) -> tuple[float, float, Note]:
+    """The first time and the sampling interval, in ms. Times may be rounded, but not uneven."""
+    step = (times[-1] - times[0]) / (len(times) - 1)
+    jumps = np.abs(np.diff(times) - step)
+    wander = np.abs(times - np.linspace(times[0], times[-1], len(times)))
+    if step <= 0 or jumps.max() > 0.6 * step or wander.max() > step:
+        raise ValueError(
+            f"Row {rows[jumps.argmax() + 1]}, column {quoted(name)}: the times are not evenly "
+            "spaced. If they were rounded on export, set the sampling interval."
+        )
+    unit, source = time_unit or unit_in(name), "as set" if time_unit else "from the file"
+    guessed = unit not in MS_PER_TIME_UNIT
+    if unit is None or guessed:
+        # Only one of the two units gives a rate at which synaptic currents are recorded.
+        if not (2e-6 <= step <= 1e-3 or 4e-3 <= step <= 0.5):
+            raise ValueError(
+                f"Column {quoted(name)} names no unit, and its step of {step:g} does not give it "
+                "away. Set the unit of time, or the sampling interval."
+            )
+        unit, source = "s" if step <= 1e-3 else "ms", f"judging by its step of {step:g}"
+    scale = MS_PER_TIME_UNIT[unit]
+    note = Note("Time", f"Column {quoted(name)}, in {unit}, {source}.", guessed)
+    return float(times[0] * scale), float(f"{step * scale:.9g}"), note
+
+
+def _channels(names: list[str], values: Floats) -> tuple[Channel, ...]:
+    """Columns of one unit make a channel, unless Clampfit's repeated names tell two apart."""
+    groups = defaultdict(list)
+    seen: Counter[str] = Counter()
+    units = [unit if (unit := unit_in(name)) in SIGNAL_UNITS else "" for name in names]
+    if len(set(units) - {""}) == 1:
+        units = [max(map(str, units))] * len(names)
+    for i, (name, unit) in enumerate(zip(names, units, strict=True)):
+        seen[name] += name.startswith("Trace #")
+        groups[unit or "", seen[name]].append(i)
+    return tuple(
+        Channel(f"signal {number}", unit, values if len(groups) == 1 else values[members])
+        for number, ((unit, _), members) in enumerate(groups.items())
+    )
