@@ -1,0 +1,77 @@
+"""Responses to single stimuli, site by site, and their plainest summary."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import stats
+
+from quantal_core.arrays import Floats, Seed
+from quantal_core.checks import as_finite_array, as_generator, check_count, check_number
+from quantal_core.estimate import Caveat, Estimate
+from quantal_core.evoked.moments import measure_moments
+from quantal_core.evoked.segments import PLAIN
+from quantal_core.evoked.simulate import simulate_quanta
+from quantal_core.evoked.sites import max_cv_p
+from quantal_core.evoked.synapse import Synapse
+
+
+@dataclass(frozen=True, eq=False)
+class SingleResponses:
+    """Each site's quantum (n_trials, n_sites), and their sum as measured (n_trials,), in pA."""
+
+    quanta: Floats
+    amplitudes: Floats
+
+    @property
+    def failed(self) -> NDArray[np.bool_]:
+        return np.count_nonzero(self.quanta, axis=1) == 0
+
+
+@dataclass(frozen=True)
+class ResponseSummary:
+    mean: Estimate
+    variance: Estimate
+    failure_rate: Estimate
+    caveats: tuple[Caveat, ...]
+
+
+def simulate_responses(
+    synapse: Synapse, n_trials: int, *, noise_pa: float = 0.0, rng: Seed = None
+) -> SingleResponses:
+    """Single responses with Gaussian noise. With one seed, more trials extend the same series."""
+    check_count("n_trials", n_trials)
+    check_number("noise_pa", noise_pa, at_least=0)
+    release_stream, noise_stream = as_generator(rng).spawn(2)
+    quanta = simulate_quanta(synapse, n_trials, rng=release_stream)
+    return SingleResponses(quanta, quanta.sum(axis=1) + noise_stream.normal(0, noise_pa, n_trials))
+
+
+def summarize_responses(
+    amplitudes: ArrayLike, failed: ArrayLike, *, noise_pa: float = 0.0
+) -> ResponseSummary:
+    """Mean, variance less the noise, and the share of trials marked in `failed`."""
+    values = as_finite_array("amplitudes", amplitudes, axes=("n_trials",))
+    failures = stats.binomtest(int(np.count_nonzero(failed)), len(values))
+    failure_rate = Estimate(failures.statistic, *failures.proportion_ci(method="wilson"))
+    if len(values) < 3:
+        caveat = Caveat("few-trials", "A mean and a variance need at least 3 trials.")
+        return ResponseSummary(Estimate(), Estimate(), failure_rate, (caveat,))
+    moments = measure_moments(values[:, None], segments=PLAIN, background_variance=noise_pa**2)
+    few = Caveat("few-trials", "With under 50 trials, the intervals are only rough.")
+    caveats = (few,) if len(values) < 50 else ()
+    return ResponseSummary(moments.means()[0], moments.variances()[0], failure_rate, caveats)
+
+
+def mean_and_variance_over_p(synapse: Synapse, n_points: int = 41) -> tuple[Floats, Floats]:
+    """The curve that mean and variance follow as p goes from 0 to 1.
+
+    Near the ends, the CV of p shrinks to what is feasible there.
+    """
+    p = np.linspace(0, 1, n_points)
+    limit = [max_cv_p(x, synapse.p_distribution) for x in p]
+    cv_p = np.minimum(synapse.reached_cv_p, limit)
+    release = synapse.occupancy * p
+    scatter = 1 + synapse.cv_intra**2 - release * (1 + cv_p**2)
+    site_q = synapse.site_q
+    return site_q.sum() * release, (site_q**2).sum() * release * np.maximum(scatter, 0)

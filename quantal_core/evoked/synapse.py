@@ -1,0 +1,144 @@
+"""The model: independent release sites, and the train of stimuli that drives them."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from quantal_core.arrays import Floats
+from quantal_core.checks import check_choice, check_count, check_number
+from quantal_core.evoked.sites import P_DISTRIBUTIONS, max_cv_p, site_values
+
+
+@dataclass(frozen=True)
+class Train:
+    """Evenly spaced stimuli. Every trial starts from rest."""
+
+    n_stimuli: int = 5
+    interval_ms: float = 10.0
+
+    def __post_init__(self) -> None:
+        check_count("n_stimuli", self.n_stimuli)
+        check_number("interval_ms", self.interval_ms, above=0)
+
+
+SINGLE_STIMULUS = Train(n_stimuli=1)
+
+
+@dataclass(frozen=True)
+class Synapse:
+    """N independent sites, each empty or holding one vesicle (Scheuss & Neher 2001).
+
+    Attributes:
+        n_sites: Number of release sites, N.
+        p: Chance that an occupied site releases at the first stimulus, averaged over sites.
+        q: Mean response to one vesicle, in pA.
+        cv_p: Coefficient of variation (CV) of p over sites.
+        p_distribution: "beta", or "two-group" for half the sites at each of p(1 ± cv_p).
+        cv_intra: CV of the quantum from release to release at one site; gamma distributed.
+        cv_inter: CV of the sites' own mean quantal sizes.
+        occupancy: Chance that a site holds a vesicle at rest.
+        refill_tau_ms: Time constant with which the occupancy returns to rest.
+        facilitation_tau_ms: Time constant with which facilitation fades; 0 turns it off.
+        desensitization: Share of the quantum lost after one earlier release in the group.
+        group_size: Number M of consecutive sites that desensitize each other's receptors.
+    """
+
+    n_sites: int = 500
+    p: float = 0.5
+    q: float = 1.0
+    cv_p: float = 0.0
+    p_distribution: str = "beta"
+    cv_intra: float = 0.0
+    cv_inter: float = 0.0
+    occupancy: float = 1.0
+    refill_tau_ms: float = math.inf
+    facilitation_tau_ms: float = 0.0
+    desensitization: float = 0.0
+    group_size: int = 1
+
+    def __post_init__(self) -> None:
+        check_count("n_sites", self.n_sites)
+        check_number("p", self.p, at_least=0, at_most=1)
+        check_number("q", self.q, above=0)
+        check_number("cv_p", self.cv_p, at_least=0)
+        check_choice("p_distribution", self.p_distribution, P_DISTRIBUTIONS)
+        check_number("cv_intra", self.cv_intra, at_least=0)
+        check_number("cv_inter", self.cv_inter, at_least=0)
+        check_number("occupancy", self.occupancy, at_least=0, at_most=1)
+        check_number("refill_tau_ms", self.refill_tau_ms, above=0, infinite=True)
+        check_number("facilitation_tau_ms", self.facilitation_tau_ms, at_least=0, infinite=True)
+        check_number("desensitization", self.desensitization, at_least=0, below=1)
+        check_count("group_size", self.group_size)
+        self._check_cv_p()
+
+    def _check_cv_p(self) -> None:
+        limit = max_cv_p(self.p, self.p_distribution)
+        if self.p_distribution == "beta":
+            feasible, rule = self.cv_p < limit, "below"
+        else:
+            feasible, rule = self.cv_p <= limit * (1 + 1e-12), "at most"
+        if self.cv_p > 0 and not feasible:
+            raise ValueError(
+                f"cv_p must be {rule} {limit:.4g} for a {self.p_distribution} distribution with "
+                f"p = {self.p:g}, not {self.cv_p:g}: every site's p has to lie between 0 and 1"
+            )
+
+    @property
+    def site_p(self) -> Floats:
+        """Each site's output probability, (n_sites,), in group order."""
+        return self._sites()[0]
+
+    @property
+    def site_q(self) -> Floats:
+        """Each site's mean quantal size, (n_sites,), in group order."""
+        return self.q * self._sites()[1]
+
+    def _sites(self) -> tuple[Floats, Floats]:
+        return site_values(self.n_sites, self.p, self.cv_p, self.p_distribution, self.cv_inter)
+
+    @property
+    def reached_cv_p(self) -> float:
+        """The CV that `site_p` has. It falls short of `cv_p` when there are too few sites."""
+        return float(self.site_p.std() / self.p) if self.p and self.cv_p else 0.0
+
+    @property
+    def reached_cv_inter(self) -> float:
+        """The CV that `site_q` has. It falls short of `cv_inter` when there are too few sites."""
+        return float(self._sites()[1].std())
+
+    @property
+    def release_probability(self) -> float:
+        """Chance that a site releases at the first stimulus: P = occupancy × p."""
+        return self.occupancy * self.p
+
+    @property
+    def desensitization_strength(self) -> float:
+        """D in the factor 1/(1 + D·m) on a quantum after m sites of its group have released."""
+        return self.desensitization / (1 - self.desensitization)
+
+
+def output_probabilities(synapse: Synapse, train: Train, site_p: Floats) -> Floats:
+    """Each site's output probability at each stimulus, (n_stimuli, *site_p.shape).
+
+    Facilitation follows uᵢ₊₁ = p + uᵢ(1 − p)·exp(−Δt/τ).
+    """
+    tau = synapse.facilitation_tau_ms
+    kept = math.exp(-train.interval_ms / tau) if tau else 0.0
+    output = np.empty((train.n_stimuli, *site_p.shape))
+    output[0] = site_p
+    for i in range(1, train.n_stimuli):
+        output[i] = site_p + output[i - 1] * (1 - site_p) * kept
+    return np.minimum(output, 1.0)
+
+
+def refill_probabilities(synapse: Synapse, train: Train) -> tuple[float, float]:
+    """Chances, over one interval, that an empty site fills and that a full one stays full."""
+    relaxed = -math.expm1(-train.interval_ms / synapse.refill_tau_ms)
+    return synapse.occupancy * relaxed, 1 - (1 - synapse.occupancy) * relaxed
+
+
+def in_groups(site_array: Floats, group_size: int) -> Floats:
+    """Arrange sites as (group_size, n_groups), filling a short last group with zeros."""
+    size = min(group_size, len(site_array))
+    return np.pad(site_array, (0, -len(site_array) % size)).reshape(-1, size).T
