@@ -16,3 +16,9 @@ def recordings():
     if not folder.is_dir():
         pytest.skip("no real recordings here: set QUANTAL_LAB_RECORDINGS to their folder")
     return folder
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--combinations", type=int, default=8, help="random settings to try on each tab of a page"
+    )

@@ -1,0 +1,31 @@
+"""What every live page is made of. `frame.page.show` is the part that needs Streamlit."""
+
+from quantal_ui.frame.controls import Choice, Control, LogSlider, Slider, Switch, Table
+from quantal_ui.frame.panel import Action, Drawer, Limited, Panel, Preset, Settings
+from quantal_ui.frame.script import python_script, source_of
+from quantal_ui.frame.text import number, percent, tex
+from quantal_ui.frame.view import LivePage, Readout, Tab, View
+
+__all__ = [
+    "Action",
+    "Choice",
+    "Control",
+    "Drawer",
+    "Limited",
+    "LivePage",
+    "LogSlider",
+    "Panel",
+    "Preset",
+    "Readout",
+    "Settings",
+    "Slider",
+    "Switch",
+    "Tab",
+    "Table",
+    "View",
+    "number",
+    "percent",
+    "python_script",
+    "source_of",
+    "tex",
+]

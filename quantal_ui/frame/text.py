@@ -1,0 +1,32 @@
+"""Numbers and symbols as a reader should see them."""
+
+import html
+import math
+import re
+
+from quantal_core.estimate import format_number as number
+
+__all__ = ["number", "percent", "rich", "tex"]
+
+
+def percent(share: float, digits: int = 2) -> str:
+    """
+    >>> percent(0.0312), percent(1.0)
+    ('3.1%', '100%')
+    """
+    return number(100 * share, digits) + ("%" if math.isfinite(share) else "")
+
+
+def tex(value: float, digits: int = 3) -> str:
+    """A number for a LaTeX equation, with a question mark for one that is not determined."""
+    if math.isnan(value):
+        return r"\text{?}"
+    text = number(value, digits).replace("−", "-").replace(",", "{,}").replace("∞", r"\infty")
+    return re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", text)
+
+
+def rich(text: str) -> str:
+    """Our own prose as HTML: **bold**, and subscripts for symbols such as N_var and CV_QII."""
+    escaped = html.escape(text, quote=False)
+    escaped = re.sub(r"\*\*(.+?)\*\*", r"<strong>\1</strong>", escaped)
+    return re.sub(r"\b(CV|\w)_(\w{1,5})\b", r"\1<sub>\2</sub>", escaped, flags=re.ASCII)

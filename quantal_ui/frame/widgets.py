@@ -1,0 +1,171 @@
+"""Streamlit widgets for controls. The page's state holds the values; widgets only mirror them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from quantal_ui.frame.controls import Choice, Control, LogSlider, Slider, Switch, Table
+from quantal_ui.frame.panel import SEED, Panel, Preset
+from quantal_ui.frame.state import PageState, reset
+
+
+def draw_sidebar(panel: Panel, state: PageState, *, can_pin: bool = True) -> None:
+    """Presets, the main controls, the experiment buttons, then the drawers."""
+    with st.sidebar:
+        _draw_presets(panel, state)
+        draw_controls(panel.main, state)
+        _draw_buttons(panel, state, can_pin)
+        for drawer in panel.drawers:
+            shown = _shown(drawer.controls, state)
+            if not shown:
+                continue
+            box = st.expander(drawer.name, key=f"drawer:{drawer.name}", on_change="rerun")
+            if box.open:
+                with box:
+                    draw_controls(shown, state)
+
+
+def draw_controls(controls: Sequence[Control], state: PageState) -> None:
+    for control in _shown(controls, state):
+        _draw_control(control, state)
+
+
+def draw_control_row(controls: Sequence[Control], state: PageState) -> None:
+    shown = _shown(controls, state)
+    if shown:
+        columns = st.columns(max(len(shown), 3), gap="medium", vertical_alignment="center")
+        for control, column in zip(shown, columns, strict=False):
+            with column:
+                _draw_control(control, state)
+
+
+def mirror(key: str, value: object) -> None:
+    """Give a widget its value, only if it differs: needless writes make a dragged slider jump."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+
+
+def _shown(controls: Sequence[Control], state: PageState) -> list[Control]:
+    return [c for c in controls if c.shown is None or c.shown(state.settings)]
+
+
+def _draw_control(control: Control, state: PageState) -> None:
+    value = state.settings[control.key]
+    if isinstance(control, Table):
+        _draw_table(control, state)
+        return
+    key = f"{st.session_state.get('page', '')}:{control.key}"
+    common: dict[str, Any] = {
+        "key": key,
+        "help": control.help,
+        "on_change": lambda: state.change({control.key: st.session_state[key]}),
+    }
+    mirror(key, value)
+    match control:
+        case LogSlider():
+            stops = control.stops(value)
+            st.select_slider(control.label, stops, format_func=control.describe, **common)
+        case Slider():
+            kind = int if control.whole else float
+            low, high, step = kind(control.low), kind(control.high), kind(control.step)
+            st.slider(control.label, low, high, step=step, format="%g", **common)
+        case Choice():
+            st.selectbox(
+                control.label, list(control.options), format_func=control.describe, **common
+            )
+        case Switch():
+            st.toggle(control.label, **common)
+
+
+def _draw_table(table: Table, state: PageState) -> None:
+    rows = state.settings[table.key]
+    # The editor reports edits against the rows it was given, so each edit starts a new editor.
+    edition = f"edition:{table.key}"
+    key = f"table:{table.key}:{st.session_state.setdefault(edition, 0)}:{table.encode(rows)}"
+
+    def apply_edits() -> None:
+        edits = st.session_state[key]
+        st.session_state[edition] += 1
+        cells = [dict(zip((c.key for c in table.columns), row, strict=True)) for row in rows]
+        for index, changes in edits["edited_rows"].items():
+            cells[int(index)] |= {k: v for k, v in changes.items() if v is not None}
+        kept = [row for index, row in enumerate(cells) if index not in edits["deleted_rows"]]
+        new_rows = tuple(
+            tuple(c.default if row.get(c.key) is None else row[c.key] for c in table.columns)
+            for row in kept + edits["added_rows"]
+        )
+        try:
+            state.change({table.key: table.parse(table.encode(new_rows))})
+        except ValueError as error:
+            state.notes = [f"{table.name} must be {error}, so that edit was not kept."]
+
+    st.caption(table.label, help=table.help)
+    st.data_editor(
+        pd.DataFrame(rows, columns=[column.key for column in table.columns]),
+        column_config={
+            c.key: st.column_config.NumberColumn(
+                c.symbol or c.name,
+                help=f"{c.label}. {c.help}",
+                min_value=c.low,
+                max_value=c.high,
+                step=c.step,
+                default=c.default,
+                width=46,
+            )
+            for c in table.columns
+        },
+        num_rows="dynamic" if len(rows) < table.max_rows else "delete",
+        hide_index=True,
+        key=key,
+        on_change=apply_edits,
+        alt=table.label,
+    )
+
+
+def _draw_presets(panel: Panel, state: PageState) -> None:
+    if not panel.presets:
+        return
+    presets = {preset.name: preset for preset in panel.presets}
+    key, seed = f"preset:{panel.path}", {SEED.key: state.settings[SEED.key]}
+
+    def values_of(preset: Preset) -> dict[str, Any]:
+        return {**panel.defaults, **seed, **preset.values}
+
+    def load() -> None:
+        if preset := presets.get(st.session_state[key]):
+            state.change(values_of(preset))
+            state.open_tab(preset.tab or state.tab)
+
+    matching = [name for name, preset in presets.items() if values_of(preset) == state.settings]
+    if st.session_state.get(key) not in matching:
+        mirror(key, matching[0] if matching else None)
+    chosen = st.selectbox(
+        "Preset",
+        list(presets),
+        index=None,
+        key=key,
+        on_change=load,
+        placeholder="Choose a preset",
+        label_visibility="collapsed",
+    )
+    if chosen and presets[chosen].note:
+        st.caption(presets[chosen].note)
+
+
+def _draw_buttons(panel: Panel, state: PageState, can_pin: bool) -> None:
+    next_seed = {SEED.key: (state.settings[SEED.key] + 1) % (SEED.high + 1)}
+    with st.container(horizontal=True, gap="xsmall", key="experiment-buttons"):
+        st.button(
+            "New experiment",
+            type="primary",
+            width="stretch",
+            on_click=state.change,
+            args=(next_seed,),
+        )
+    with st.container(horizontal=True, gap="xsmall"):
+        if can_pin:
+            label = "Unpin" if state.pinned else "Pin to compare"
+            st.button(label, key="pin", width="stretch", on_click=state.toggle_pin)
+        st.button("Reset", width="stretch", on_click=reset, args=(panel, state))

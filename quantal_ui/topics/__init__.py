@@ -1,0 +1,1 @@
+"""The controls, charts and views of each page."""

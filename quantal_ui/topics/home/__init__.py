@@ -1,0 +1,1 @@
+"""What N, p and q are."""
