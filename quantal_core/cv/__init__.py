@@ -3,6 +3,7 @@
 from quantal_core.cv.distribution import predict_amplitudes
 from quantal_core.cv.estimator import CVComparison, CVComparisons, compare_cv, compare_cv_batch
 from quantal_core.cv.model import Afferent, Change, Pathway
+from quantal_core.cv.ratios import proportion
 from quantal_core.cv.simulation import simulate_pathway
 from quantal_core.cv.theory import CVPrediction, pathway_moments, predict_cv, predict_path
 from quantal_core.cv.verdict import Locus
@@ -21,5 +22,6 @@ __all__ = [
     "predict_amplitudes",
     "predict_cv",
     "predict_path",
+    "proportion",
     "simulate_pathway",
 ]

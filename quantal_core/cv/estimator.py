@@ -8,7 +8,7 @@ from scipy import special
 
 from quantal_core.arrays import Floats
 from quantal_core.checks import as_finite_array, check_number
-from quantal_core.cv.ratios import dispersion, mean_response, ratio
+from quantal_core.cv.ratios import dispersion, mean_response, proportion, ratio
 from quantal_core.cv.verdict import DOMAINS, Locus, classical_verdicts
 from quantal_core.estimate import Caveat, Estimate, Estimates
 
@@ -43,9 +43,9 @@ class CVComparisons:
     verdict: NDArray[np.str_]
     allowed: dict[Locus, NDArray[np.bool_]]
 
-    def share(self, locus: Locus) -> float:
+    def share(self, locus: Locus) -> Estimate:
         """The share of experiments whose point is read as `locus`."""
-        return float(np.mean(self.verdict == locus))
+        return proportion(self.verdict == locus)
 
     def conclusive(self, locus: Locus) -> NDArray[np.bool_]:
         """The experiments whose intervals allow `locus` and nothing else."""

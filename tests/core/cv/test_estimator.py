@@ -85,7 +85,7 @@ def test_with_noise_left_in_the_intervals_cover_the_predicted_bias_and_miss_the_
 def test_a_locus_on_a_boundary_wins_half_the_time_yet_stays_allowed(parameter, locus, strength):
     data = simulate(Pathway(cv_q=0.3), Change(parameter, strength), (200, 200), n_experiments=1000)
     batch = compare_cv_batch(*data)
-    assert batch.share(locus) == pytest.approx(0.5, abs=4 * math.sqrt(0.25 / 1000))
+    assert batch.share(locus).value == pytest.approx(0.5, abs=4 * math.sqrt(0.25 / 1000))
     assert batch.allowed[locus].mean() > 0.95
     assert batch.conclusive(locus).mean() < 0.05
 

@@ -1,0 +1,1 @@
+"""Whether a change was presynaptic or postsynaptic."""
