@@ -4,19 +4,20 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import ndimage, stats
+from scipy import ndimage, special, stats
 
 from quantal_core.arrays import Floats
 from quantal_core.estimate import Estimate
-from quantal_core.intervals import symmetric
+from quantal_core.intervals import critical_value, symmetric
 from quantal_core.shot_noise.cumulants import as_records, block_moments, usable_samples
-from quantal_core.shot_noise.filtering import DEFAULT_BAND, BandPass
+from quantal_core.shot_noise.filtering import DEFAULT_BAND, BandPass, calibrate
 from quantal_core.shot_noise.model import Mini
 
 _THRESHOLD_SD = 4.0
 _MIN_QUIET_SHARE = 0.25
 _MAX_SKEW_LEFT = 0.1
-_MIN_BLOCKS = 8
+_MAX_MISSED_SHARE = 0.25
+_MIN_BLOCKS = 32
 _PIECE = 2**18  # samples searched at once
 
 
@@ -38,7 +39,8 @@ def event_free_variance(
 
     Minis are found with a wider filter, at 4 robust standard deviations, and the blocks that they
     reach are left out. The variance is not determined unless a quarter of the record remains, and
-    that part has lost nine tenths of the skew: otherwise it still hides minis.
+    that part has lost nine tenths of the skew. The variance of minis too small to find is
+    estimated and taken off, and the interval is widened by as much again.
     """
     records = as_records(records)
     usable_samples(records, band, dt_ms)
@@ -48,31 +50,45 @@ def event_free_variance(
     finder = BandPass(2 * mini.rise_ms, max(mini.decay_ms / 2, 2 * mini.rise_ms))
     before, after = length - first, first + round(3 * mini.rise_ms / dt_ms)
     quiet = np.empty(moments.shape[:2], dtype=bool)
+    spreads = []
     for row, record in zip(quiet, records, strict=True):
-        events = _find_events(record, finder, dt_ms)
+        events, piece_spreads = _find_events(record, finder, dt_ms)
+        spreads += piece_spreads
         size = before + after + 1
         reached = ndimage.maximum_filter1d(events, size, origin=after - size // 2)
         row[:] = ~reached[first : first + row.size * block].reshape(-1, block).any(axis=1)
     variance, skew = moments[..., 4][quiet], moments[..., 5]
-    if quiet.mean() < _MIN_QUIET_SHARE or variance.size < 4 * _MIN_BLOCKS:
+    if quiet.mean() < _MIN_QUIET_SHARE or variance.size < _MIN_BLOCKS:
         return Estimate()
     if abs(skew[quiet].mean()) > _MAX_SKEW_LEFT * abs(skew.mean()):
         return Estimate()
-    return _mean(variance[: variance.size // 8 * 8].reshape(-1, 8).mean(axis=1))
+    between = _mean(variance[: variance.size // 8 * 8].reshape(-1, 8).mean(axis=1))
+    found = moments[..., 4].mean() - between.value
+    if found <= 0 or not any(spreads):
+        return between
+    w2, w3 = calibrate(mini, band, dt_ms).weights[2:4]
+    peak = abs(skew.mean() / w3) / (found / w2) * calibrate(mini, finder, dt_ms).filtered.max()
+    sizes = mini.relative_amplitudes()
+    unseen = special.ndtr(_THRESHOLD_SD - sizes * peak / np.mean(spreads))
+    share = np.average(unseen, weights=sizes**2)
+    if share > _MAX_MISSED_SHARE:
+        return Estimate()
+    missed = min(found * share / (1 - share), between.value)
+    error = np.hypot(between.high - between.value, missed) / critical_value()
+    return symmetric(between.value - missed, error).item()
 
 
-def _find_events(record: Floats, finder: BandPass, dt_ms: float) -> np.ndarray:
-    """Flag the samples near the peak of a mini, and those too near an edge to tell."""
+def _find_events(record: Floats, finder: BandPass, dt_ms: float) -> tuple[np.ndarray, list[float]]:
+    """Flags on the peaks of minis and on both edges, and the noise level of each piece searched."""
     lost, first = finder.kernel(dt_ms).size - 1, finder.first_sample(dt_ms)
-    events = np.ones(record.size, dtype=bool)
+    events, spreads = np.ones(record.size, dtype=bool), []
     usable = record.size - lost
     if usable > 0:
-        edges = np.linspace(0, usable, usable // _PIECE + 2).astype(int)
-        for start, stop in pairwise(edges):
+        for start, stop in pairwise(np.linspace(0, usable, usable // _PIECE + 2).astype(int)):
             trace = finder.apply(record[start : stop + lost], dt_ms)
-            spread = stats.median_abs_deviation(trace, scale="normal")
-            events[first + start : first + stop] = trace > _THRESHOLD_SD * spread
-    return events
+            spreads.append(stats.median_abs_deviation(trace, scale="normal"))
+            events[first + start : first + stop] = trace > _THRESHOLD_SD * spreads[-1]
+    return events, spreads
 
 
 def _mean(blocks: Floats) -> Estimate:

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, signal
+from scipy import optimize, signal, special
 
 from quantal_core.arrays import Floats
 from quantal_core.checks import check_choice, check_number
@@ -54,6 +54,13 @@ class Mini:
         if self.two_valued:
             return ((1 - self.cv) ** order + (1 + self.cv) ** order) / 2
         return math.prod(1 + k * self.cv**2 for k in range(order))
+
+    def relative_amplitudes(self, count: int = 200) -> Floats:
+        """Equally likely values of h/⟨h⟩ that stand for the whole distribution."""
+        share = (np.arange(count) + 0.5) / count
+        if self.two_valued or self.cv < 1e-3:
+            return 1 + self.cv * np.sign(share - 0.5)
+        return special.gammaincinv(self.cv**-2, share) * self.cv**2
 
     def waveform(self, dt_ms: float) -> Floats:
         """The mean time course with a peak of 1, sampled from its onset until it has died away."""

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from quantal_core.arrays import Floats
 from quantal_core.checks import check_number
 from quantal_core.estimate import Estimates
-from quantal_core.intervals import propagate, symmetric
+from quantal_core.intervals import critical_value, propagate, symmetric
 from quantal_core.shot_noise.filtering import BandPass, calibrate
 from quantal_core.shot_noise.model import Mini
 from quantal_core.shot_noise.sampling import cumulant_covariance
@@ -116,7 +116,9 @@ class Estimator:
         skew = plain.skew.low if self.weights[3] > 0 else -plain.skew.high
         has_skew, has_fourth = skew > 0, plain.fourth.low > 0
         has_raw = has_mean & (plain.naive_amplitude.value > 0)
-        third = _pair(plain.amplitude, 2, plain.rate_per_ms, has_variance, has_skew)
+        leeway = critical_value() * self.background_error
+        doubt = leeway / np.where(has_variance, plain.quantal_variance.value, np.inf)
+        third = _pair(plain.amplitude, 2, plain.rate_per_ms, has_variance, has_skew, doubt)
         fourth = _pair(plain.amplitude_fourth, 3, plain.rate_fourth_per_ms, has_skew, has_fourth)
         return Readout(
             plain.mean_current,
@@ -145,16 +147,27 @@ def _pair(
     rate: Estimates,
     has_lower: NDArray[np.bool_],
     has_upper: NDArray[np.bool_],
+    doubt: Floats | float = 0.0,
 ) -> tuple[Estimates, Estimates]:
     """Amplitude and rate from the cumulants of orders n and n + 1, given which of them stand out.
 
     The rate's interval is made on ξ^(−1/n). That is linear in the higher cumulant, which carries
-    most of the error, and it reaches zero when the rate has no upper bound.
+    most of the error, and it reaches zero when the rate has no upper bound. `doubt` is the share of
+    the lower cumulant that the interval of a subtracted background reaches.
     """
     with np.errstate(all="ignore"):
-        root = np.sign(amplitude.value) * np.abs(rate.value) ** (-1 / order)
-        reach = np.abs(root * (rate.high - rate.value) / (order * rate.value))
-        low = np.where(root + reach > 0, (root + reach) ** -order, np.nan)
-        high = np.where(has_upper & (root > reach), (root - reach) ** -order, np.inf)
+        size = _lopsided(amplitude.value, amplitude.high - amplitude.value, doubt, 1)
+        centre = np.sign(amplitude.value) * np.abs(rate.value) ** (-1 / order)
+        reach = centre * (rate.high - rate.value) / (order * rate.value)
+        root = _lopsided(centre, reach, doubt, 1 + 1 / order)
+        low = np.where(root.high > 0, root.high**-order, np.nan)
+        high = np.where(has_upper & (root.low > 0), root.low**-order, np.inf)
     bounded = Estimates.of(np.where(has_upper, rate.value, np.nan), low, high)
-    return _positive(amplitude, has_upper).where(has_lower), bounded.where(has_lower & (low > 0))
+    return _positive(size, has_upper).where(has_lower), bounded.where(has_lower & (low > 0))
+
+
+def _lopsided(value: Floats, reach: Floats, doubt: Floats | float, power: float) -> Estimates:
+    """value ± reach, with the part due to a factor (1 ± doubt)^(−power) no longer linearised."""
+    rest = np.maximum(reach**2 - (value * power * doubt) ** 2, 0)
+    down, up = (np.sqrt(rest + (value * ((1 + d) ** -power - 1)) ** 2) for d in (doubt, -doubt))
+    return Estimates.of(value, value - down, value + up)

@@ -23,7 +23,8 @@ def test_error_of_a_short_quiet_stretch_is_carried_into_the_amplitude():
         background = quiet_variance(rng.normal(0, 50, 2000))
         for hits, given in ((carried, background), (ignored, background.value)):
             result = analyze_shot_noise(record, MINI, background_variance=given)
-            hits.append(result.amplitude.covers(31.1))
+            if result.amplitude.determined:
+                hits.append(result.amplitude.covers(31.1))
     assert np.mean(ignored) < 0.95 - 3 * (0.95 * 0.05 / 150) ** 0.5 < np.mean(carried)
 
 
