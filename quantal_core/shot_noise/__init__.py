@@ -8,6 +8,7 @@ from quantal_core.shot_noise.estimators import (
     ShotNoiseResult,
     analyze_shot_noise,
     analyze_shot_noise_batch,
+    relative_scatter,
 )
 from quantal_core.shot_noise.filtering import BandPass, calibrate
 from quantal_core.shot_noise.model import CALYX_NOISE, Mini, Noise, TimeCourse
@@ -31,6 +32,7 @@ __all__ = [
     "event_free_variance",
     "predict_shot_noise",
     "quiet_variance",
+    "relative_scatter",
     "simulate_shot_noise",
     "track_shot_noise",
 ]

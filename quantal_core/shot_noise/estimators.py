@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from quantal_core.arrays import Floats
 from quantal_core.checks import as_finite_array, check_choice
 from quantal_core.estimate import Caveat, Estimate, Estimates
-from quantal_core.intervals import critical_value
+from quantal_core.intervals import critical_value, logarithmic
 from quantal_core.shot_noise.background import event_free_variance
 from quantal_core.shot_noise.caveats import NO_BACKGROUND, find_caveats
 from quantal_core.shot_noise.cumulants import (
@@ -100,6 +100,18 @@ def analyze_shot_noise_batch(
         raise ValueError("experiments must not be empty")
     estimator = make_estimator(mini, band, dt_ms, channel_pa, background_variance, known_amplitude)
     return _analyze(array, estimator, subtract_mean)[0]
+
+
+def relative_scatter(estimates: Estimates) -> Estimate:
+    """SD over mean of a batch of estimates, with the interval that Gaussian scatter would give it.
+
+    It is not determined from fewer than five values, or when a tenth of them are missing.
+    """
+    values = estimates.value[np.isfinite(estimates.value)]
+    if values.size < max(5, 0.9 * estimates.value.size):
+        return Estimate()
+    cv, df = values.std(ddof=1) / values.mean(), values.size - 1
+    return logarithmic(cv, cv * math.sqrt((0.5 + cv**2) / df), df).item()
 
 
 def make_estimator(

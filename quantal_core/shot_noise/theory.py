@@ -30,7 +30,9 @@ class ShotNoisePrediction:
     background_variance: float  # after this filter
     rate_course: Floats
     amplitude_course: Floats
+    current_course: Floats  # the mean current, residual current included
     residual_course: Floats
+    quantal_cumulants: Floats  # λ₂, λ₃, λ₄ of the minis alone, by Campbell's theorem
     statistics: Floats  # mean current, raw variance, λ₂, λ₃, λ₄
     estimator: Estimator  # one that is told the true i′, background and resting amplitude
 
@@ -103,8 +105,9 @@ def predict_shot_noise(
         channel += gating_variance(band, dt_ms) * scale * quantal
         raw += channels.OPEN_CURRENT_PA * quantal.mean()
     k2 = w2 * power + channel + background
+    campbell = np.array([w * average(power * amplitude**n) for n, w in enumerate((w2, w3, w4))])
     # Pooling stretches of unequal variance gives heavy tails, which count towards λ₄.
-    k4 = w4 * average(power * amplitude**2) + 3 * variance(k2)
+    k4 = campbell[2] + 3 * variance(k2)
     raw += 0 if subtract_mean else variance(current)
     mean = average(current)
     channel_pa = average(channel) / mean if mean else 0.0
@@ -115,8 +118,10 @@ def predict_shot_noise(
         background_variance=background,
         rate_course=rate,
         amplitude_course=amplitude,
+        current_course=weights @ current / 2,
         residual_course=residual,
-        statistics=np.array([mean, raw, average(k2), w3 * average(power * amplitude), k4]),
+        quantal_cumulants=campbell,
+        statistics=np.array([mean, raw, average(k2), campbell[1], k4]),
         estimator=Estimator(mini, band, dt_ms, channel_pa, background, 0.0, mini.amplitude),
     )
 

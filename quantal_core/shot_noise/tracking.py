@@ -81,11 +81,12 @@ def deconvolve_release(
     mini: Mini,
     dt_ms: float = 0.05,
     *,
-    window_ms: float = 20.0,
+    window_ms: float | None = 20.0,
     residual_pa: ArrayLike = 0.0,
 ) -> tuple[Floats, Estimates]:
     """Times, and the release rate in a sliding window: the mean current with the mini divided out.
 
+    A `window_ms` of None gives one value for the whole record.
     Unlike the cumulants, this needs the mini's amplitude, and the residual current (a number, or
     one for each sample) to subtract. The intervals allow for the counting of quanta, and not for
     an error in either of those. The current is taken to have been steady before the record.
@@ -102,7 +103,7 @@ def deconvolve_release(
     current = np.pad(records.mean(axis=0) - residual, (size - 1 - size // 2, size // 2), "edge")
     edge = 4  # samples at which the padding shows
     rate = signal.oaconvolve(current, inverse, "valid")[edge + 1 : -edge]
-    step = _step(window_ms, dt_ms, rate.size)
+    step = _step(rate.size * dt_ms if window_ms is None else window_ms, dt_ms, rate.size)
     steps = rate[: rate.size // step * step].reshape(-1, step).mean(axis=1)
     mean = sliding_window_view(steps, _STEPS_PER_WINDOW).mean(axis=-1)
     total_ms = n_records * _STEPS_PER_WINDOW * step * dt_ms

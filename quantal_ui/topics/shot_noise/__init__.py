@@ -1,0 +1,1 @@
+"""The shot-noise page. Other pages reuse the builders in `charts`."""

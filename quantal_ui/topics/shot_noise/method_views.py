@@ -1,0 +1,180 @@
+"""The tabs about the method itself: its filter, and how precise it can be."""
+
+import numpy as np
+
+from quantal_core import shot_noise as sn
+from quantal_core.shot_noise.readout import Readout as Quantities
+from quantal_ui.charts import Axis, Chart, Layer, Role, estimates, line, points, vertical
+from quantal_ui.frame import Readout, Settings, View, number, percent, tex
+from quantal_ui.topics.shot_noise import charts
+from quantal_ui.topics.shot_noise.experiment import Experiment
+from quantal_ui.topics.shot_noise.panel import affordable_records
+from quantal_ui.topics.shot_noise.views import printing, readouts
+
+REPEATS = 40
+_RATES_PER_MS = np.logspace(-2, 2, 13)
+_CURVES = {"amplitude": "Amplitude", "rate_per_ms": "Rate", "rate_fourth_per_ms": "Rate from λ₄"}
+_FACTORS = {"Hs": "H′_s", "Zs": "Z′_s (per ms)", "H4": "H′_4", "Z4": "Z′_4 (per ms)"}
+
+
+def filter_charts(mini: sn.Mini, band: sn.BandPass, dt_ms: float) -> list[Chart]:
+    """The frequency response, the mini before and after the filter, and its powers."""
+    frequency = np.geomspace(10, 500 / dt_ms, 300)
+    marked = band.peak_and_cutoff_hz(dt_ms)
+    shapes = sn.calibrate(mini, band, dt_ms)
+    width_ms = max(band.lowpass_ms, band.highpass_ms, mini.rise_ms)
+    wide, near = (np.abs(shapes.time_ms - k * width_ms) <= 2 * k * width_ms for k in (8, 2))
+    response = Chart(
+        "Frequency response",
+        Axis("Frequency (Hz)", 10, 25_000, log=True),
+        Axis("Gain", 0, 1.5),
+        [
+            line(Role.THEORY, "Gain", frequency, band.response(frequency, dt_ms)),
+            points(Role.THEORY, "Peak, and 3 dB down", marked, band.response(marked, dt_ms)),
+        ],
+        alt="Gain against frequency: one hump, falling to zero at low and high frequencies.",
+    )
+    waveform = Chart(
+        "A mini of peak 1",
+        Axis(charts.TIME, *shapes.time_ms[wide][[0, -1]]),
+        Axis("Relative current", -1.05, 0.4),
+        [
+            line(Role.TRUTH, "Before, F", shapes.time_ms[wide], -shapes.raw[wide]),
+            line(Role.THEORY, "Filtered, F′", shapes.time_ms[wide], -shapes.filtered[wide]),
+        ],
+        alt="An inward mini, and the brief spike that the filter makes of it.",
+    )
+    powers = Chart(
+        "Powers of the filtered mini",
+        Axis(charts.TIME, *shapes.time_ms[near][[0, -1]]),
+        Axis("Power of F′"),
+        [
+            line(
+                Role.THEORY, label, shapes.time_ms[near], shapes.filtered[near] ** n, variant=n - 2
+            )
+            for n, label in ((2, "F′², area I₂"), (3, "F′³, area I₃"), (4, "F′⁴, area I₄"))
+        ],
+        alt="The square, cube and fourth power of the filtered mini: ever narrower pulses.",
+    )
+    return [response, waveform, powers]
+
+
+def filter_view(settings: Settings) -> View:
+    run = Experiment(settings)
+    band, dt_ms, names = run.band, run.dt_ms, ("amplitude", "rate_per_ms")
+    peak, cutoff = band.peak_and_cutoff_hz(dt_ms)
+    calibration = sn.calibrate(run.mini, band, dt_ms)
+    factors, integrals = calibration.factors, calibration.integrals_ms
+    lost_ms = (band.kernel(dt_ms).size - 1) * dt_ms
+    return View(
+        f"The filter passes a band that peaks at **{number(peak)} Hz** and ends near "
+        f"**{number(cutoff)} Hz**. It turns each mini into a brief spike and ignores slow "
+        f"currents. The {number(lost_ms, 2)} ms that it spoils at a record's edges are dropped.",
+        filter_charts(run.mini, band, dt_ms),
+        [
+            *(Readout(f"Calibration factor {_FACTORS[k]}", theory=v) for k, v in factors.items()),
+            *readouts(run, names),
+        ],
+        run.caveats(),
+        [
+            r"I_n = \textstyle\int F'^n\,dt = "
+            + r",\ ".join(map(tex, integrals))
+            + r"\ \text{ms}\quad (n = 2, 3, 4)",
+            r"H'_s = \frac{\langle h^2\rangle\langle h\rangle}{\langle h^3\rangle}"
+            rf"\frac{{I_2}}{{I_3}} = {tex(factors['Hs'])}",
+            r"Z'_s = \frac{\langle h^3\rangle^2}{\langle h^2\rangle^3}"
+            rf"\frac{{I_3^2}}{{I_2^3}} = {tex(factors['Zs'])}\ /\text{{ms}}",
+        ],
+        run.script(
+            *printing(names), f"print(qc.shot_noise.calibrate(mini, band, {dt_ms}).factors)"
+        ),
+    )
+
+
+def precision_view(settings: Settings) -> View:
+    """Theory for steady release, against the scatter of records analysed one by one."""
+    steady = settings | {"pattern": "constant", "decline": 0.0, "spread": 0.0}
+    steady |= {"subtract_channel": True, "background": "known"}
+    repeats = int(np.clip(affordable_records(steady), 1, REPEATS))
+    run = Experiment(steady | {"n_records": repeats})
+    rate, duration_ms = settings["rate"], settings["duration_ms"]
+    batch = sn.analyze_shot_noise_batch(run.records[:, None], run.mini, **run.options)
+    names = ("amplitude", "rate_per_ms")
+    scatter = [sn.relative_scatter(getattr(batch, name)) for name in names]
+    error, resolution = run.truth.relative_error(duration_ms), run.truth.time_resolution_ms()
+    pooled = run.truth.relative_error(duration_ms * settings["n_records"])
+    across = [
+        Experiment(steady | {"rate": other, "duration_ms": 1.0}).truth
+        for other in _RATES_PER_MS.tolist()
+    ]
+    lengths_ms = np.array([10.0, 1e5])
+
+    def curves(x: np.ndarray, values: list[Quantities[float]]) -> list[Layer]:
+        return [
+            line(Role.THEORY, label, x, [getattr(v, name) for v in values], variant=variant)
+            for variant, (name, label) in enumerate(_CURVES.items())
+        ]
+
+    def measured(x: float) -> Layer:
+        return estimates("Simulated", x, scatter, notes=[_CURVES[name] for name in names])
+
+    rates, errors = Axis(charts.RATE, 0.01, 100, log=True), Axis("SD over mean", 0.01, 10, log=True)
+    by_rate = [each.relative_error(duration_ms) for each in across]
+    resolutions = [each.time_resolution_ms() for each in across]
+    by_length = [run.truth.relative_error(length) for length in lengths_ms]
+    caveats = []
+    if steady != settings:
+        caveats.append("This tab assumes steady release and known channel and background variance.")
+    if error.rate_per_ms > 0.3:
+        caveats.append("Theory is a first-order one. Errors this large have heavier tails.")
+    if not all(each.determined for each in scatter):
+        caveats.append(f"Too few of the {repeats} records gave an answer to show their scatter.")
+    if run.mini.explicit_channels:
+        caveats.append("Theory leaves out what single channels add to λ₃ and λ₄.")
+    return View(
+        f"One record of {number(duration_ms)} ms gives the amplitude to "
+        f"**±{percent(error.amplitude)}** and the rate to **±{percent(error.rate_per_ms)}** (SD). "
+        f"With n = {settings['n_records']} pooled, that is {percent(pooled.amplitude)} and "
+        f"{percent(pooled.rate_per_ms)}.",
+        [
+            Chart(
+                "Error against rate",
+                rates,
+                errors,
+                [*curves(_RATES_PER_MS, by_rate), measured(rate)],
+                alt="Relative error of one record against release rate, least near 1 per ms.",
+            ),
+            Chart(
+                "Error against time recorded",
+                Axis("Total time (ms)", lengths_ms[0], lengths_ms[1], log=True),
+                errors,
+                [*curves(lengths_ms, by_length), measured(duration_ms)],
+                alt="Relative error against recording time: it halves for four times as long.",
+            ),
+            Chart(
+                "Time resolution",
+                rates,
+                Axis("Time until SD = mean (ms)", 1, 1e4, log=True),
+                [*curves(_RATES_PER_MS, resolutions), vertical(Role.TRUTH, "This rate", rate)],
+                alt="The shortest meaningful recording time against release rate.",
+            ),
+        ],
+        [
+            Readout("Amplitude: SD over mean, one record", None, error.amplitude, scatter[0]),
+            Readout("Rate: SD over mean, one record", None, error.rate_per_ms, scatter[1]),
+            Readout("Time resolution of the variance (ms)", theory=resolution.variance),
+            Readout("Time resolution of the amplitude (ms)", theory=resolution.amplitude),
+            Readout("Time resolution of the rate (ms)", theory=resolution.rate_per_ms),
+        ],
+        caveats,
+        [
+            rf"T_r = T \cdot CV^2 = {tex(duration_ms)} \times {tex(error.amplitude)}^2"
+            rf" = {tex(resolution.amplitude)}\ \text{{ms (amplitude)}}"
+        ],
+        run.script(
+            "batch = qc.shot_noise.analyze_shot_noise_batch(records[:, None], mini, **options)",
+            *(f'print("{_CURVES[n]}:", qc.shot_noise.relative_scatter(batch.{n}))' for n in names),
+            "print(qc.shot_noise.predict_shot_noise(mini, **model, band=band).time_resolution_ms())",
+            analysis=False,
+        ),
+    )
