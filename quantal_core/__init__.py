@@ -1,10 +1,11 @@
 """Quantal analysis of synapses: models, simulators, exact theory and estimators."""
 
-from quantal_core import cv, evoked, shot_noise
+from quantal_core import cv, evoked, shot_noise, variance_mean
 from quantal_core.cv import compare_cv
 from quantal_core.estimate import Caveat, Estimate, Estimates
-from quantal_core.evoked import Synapse, Train, predict_trains, simulate_trains
+from quantal_core.evoked import Synapse, Train, analyze_trains, predict_trains, simulate_trains
 from quantal_core.shot_noise import Mini, analyze_shot_noise, simulate_shot_noise
+from quantal_core.variance_mean import fit_variance_mean
 
 __all__ = [
     "Caveat",
@@ -14,11 +15,14 @@ __all__ = [
     "Synapse",
     "Train",
     "analyze_shot_noise",
+    "analyze_trains",
     "compare_cv",
     "cv",
     "evoked",
+    "fit_variance_mean",
     "predict_trains",
     "shot_noise",
     "simulate_shot_noise",
     "simulate_trains",
+    "variance_mean",
 ]

@@ -69,7 +69,7 @@ def amplitude_distribution(synapse: Synapse, *, noise_pa: float = 0.0) -> Amplit
     )
 
 
-def _quantum(phase: Floats, cv: float) -> NDArray[np.complex128]:
+def _quantum(phase: Floats, cv: float) -> NDArray[np.complexfloating]:
     """E[exp(−i·phase·X)] for a gamma-distributed X of mean 1."""
     return (1 + 1j * phase * cv**2) ** (-(cv**-2)) if cv > 1e-4 else np.exp(-1j * phase)
 

@@ -6,7 +6,7 @@ removes. Leading axes, if any, run over virtual experiments.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,6 +19,9 @@ from quantal_core.estimate import Estimates
 from quantal_core.evoked.segments import SUCCESSIVE, Segments
 from quantal_core.evoked.simulate import rundown_gain
 from quantal_core.evoked.theory import TrainPrediction
+
+FEWEST_TRIALS = 10
+ADVISED_TRIALS = 50  # Lanore & Silver 2016
 
 Values = NDArray[Any]  # real, or complex while derivatives are taken
 MomentFormula = Callable[[Values, Values, Values], Values]
@@ -50,14 +53,59 @@ class Moments:
         no_errors = np.zeros((3 * k - 1, 3 * k - 1))
         return cls(mean, variance, pairs, no_errors, np.full(k, math.inf), np.zeros(k))
 
+    @classmethod
+    def independent(cls, parts: Sequence["Moments"]) -> "Moments":
+        """Side by side, the first responses of separate recordings."""
+        k = len(parts)
+        errors = np.zeros((*parts[0].mean.shape[:-1], 3 * k - 1, 3 * k - 1))
+        for j, part in enumerate(parts):
+            here, there = slice(j, 2 * k, k), np.array([0, part.mean.shape[-1]])
+            errors[..., here, here] = part.errors[..., there[:, None], there]
+        mean, variance, background, n_trials = (
+            np.stack([getattr(part, name)[..., 0] for part in parts], axis=-1)
+            for name in ("mean", "variance", "background", "n_trials")
+        )
+        return cls(mean, variance, np.zeros_like(mean[..., 1:]), errors, n_trials, background)
+
     @property
     def df(self) -> float:
         """Degrees of freedom of the errors."""
         return float(self.n_trials.min() - 1)
 
     @property
+    def fourth_moment_df(self) -> float:
+        """Degrees of freedom of an error that rests on fourth moments alone, which are noisier."""
+        return max(self.df / 3, 2)
+
+    @property
+    def enough_trials(self) -> bool:
+        """Whether the error of a variance can be judged at all."""
+        return bool(self.n_trials.min() >= FEWEST_TRIALS)
+
+    @property
+    def responds(self) -> NDArray[np.bool_]:
+        """Which means stand clear of zero, so that dividing by them makes sense."""
+        error = np.sqrt(np.diagonal(self.errors, axis1=-2, axis2=-1)[..., : self.mean.shape[-1]])
+        rounding = 1e-9 * self.mean.max(axis=-1, keepdims=True, initial=0)
+        return self.mean > np.maximum(2 * error, rounding)
+
+    @property
     def values(self) -> Floats:
         return np.concatenate([self.mean, self.variance, self.covariance], axis=-1)
+
+    def first_pair(self) -> "Moments":
+        k = self.mean.shape[-1]
+        if k < 2:
+            raise ValueError("moments must cover two or more stimuli, not one")
+        kept = np.array([0, 1, k, k + 1, 2 * k])
+        return Moments(
+            self.mean[..., :2],
+            self.variance[..., :2],
+            self.covariance[..., :1],
+            self.errors[..., kept[:, None], kept],
+            self.n_trials[:2],
+            self.background[..., :2],
+        )
 
     def derive(self, formula: MomentFormula) -> tuple[Floats, Floats]:
         """Values and standard errors of `formula(mean, variance, covariance)`, (..., j)."""
@@ -81,7 +129,11 @@ class Moments:
 
     def variances(self) -> Estimates:
         value, error = self.derive(lambda _, variance, __: variance)
-        total = intervals.logarithmic(value + self.background, error, self.df)
+        # A sample that misses its distribution's tail looks lighter-tailed than a Gaussian.
+        gaussian = (value + self.background) * np.sqrt(2 / (self.n_trials - 1))
+        total = intervals.logarithmic(
+            value + self.background, np.maximum(error, gaussian), self.fourth_moment_df
+        )
         low, high = (np.nan_to_num(end) - self.background for end in (total.low, total.high))
         return Estimates(value, low, high)
 
@@ -162,3 +214,12 @@ def _sampling_errors(amplitudes: Floats, segments: Segments) -> Floats:
     # The scatter above stands for 1/n of the Gaussian term; the rest is added exactly.
     errors[..., k:, k:] += gaussian * (segments.relative_error(n_trials) ** 2 / 2 - 1 / n_trials)
     return errors
+
+
+def check_polarity(name: str, amplitudes: Floats) -> None:
+    """Refuse responses that are clearly negative. Noisy failures may fall on either side."""
+    if amplitudes.mean() < -4 * amplitudes.std() / math.sqrt(amplitudes.size):
+        raise ValueError(
+            f"{name} must be positive on average, not {amplitudes.mean():.3g}: "
+            "flip the sign of inward currents"
+        )

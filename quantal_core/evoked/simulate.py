@@ -128,7 +128,9 @@ def _follow_sites(
     return amplitudes
 
 
-def _uniform_integers(shape: tuple[int, ...], generator: np.random.Generator) -> NDArray[np.uint32]:
+def _uniform_integers(
+    shape: tuple[int, ...], generator: np.random.Generator
+) -> NDArray[np.integer]:
     """Uniform 31-bit integers, two from each draw: several times cheaper than floats."""
     size = int(np.prod(shape))
     words = generator.integers(2**64, size=(size + 1) // 2, dtype=np.uint64)

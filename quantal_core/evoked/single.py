@@ -9,7 +9,7 @@ from scipy import stats
 from quantal_core.arrays import Floats, Seed
 from quantal_core.checks import as_finite_array, as_generator, check_count, check_number
 from quantal_core.estimate import Caveat, Estimate
-from quantal_core.evoked.moments import measure_moments
+from quantal_core.evoked.moments import ADVISED_TRIALS, measure_moments
 from quantal_core.evoked.segments import PLAIN
 from quantal_core.evoked.simulate import simulate_quanta
 from quantal_core.evoked.sites import max_cv_p
@@ -55,11 +55,11 @@ def summarize_responses(
     failures = stats.binomtest(int(np.count_nonzero(failed)), len(values))
     failure_rate = Estimate(failures.statistic, *failures.proportion_ci(method="wilson"))
     if len(values) < 3:
-        caveat = Caveat("few-trials", "A mean and a variance need at least 3 trials.")
+        caveat = Caveat("few_trials", "A mean and a variance need at least 3 trials.")
         return ResponseSummary(Estimate(), Estimate(), failure_rate, (caveat,))
     moments = measure_moments(values[:, None], segments=PLAIN, background_variance=noise_pa**2)
-    few = Caveat("few-trials", "With under 50 trials, the intervals are only rough.")
-    caveats = (few,) if len(values) < 50 else ()
+    rough = Caveat("few_trials", f"With under {ADVISED_TRIALS} trials, the intervals are rough.")
+    caveats = (rough,) if len(values) < ADVISED_TRIALS else ()
     return ResponseSummary(moments.means()[0], moments.variances()[0], failure_rate, caveats)
 
 

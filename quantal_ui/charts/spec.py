@@ -81,11 +81,8 @@ def _position(channel: str, axis: Axis) -> dict[str, Any]:
     elif axis.whole:
         guide |= {"tickMinStep": 1, "labelExpr": f"datum.value % 1 ? '' : {_TICK_LABEL}"}
     lettering = {"labelFontSize": 13, "titleFontSize": 14, "labelColor": INK, "titleColor": INK}
-    options = (
-        {"labelOverlap": True, "labelFlush": False, "titlePadding": 6, "labelPadding": 4}
-        | lettering
-        | guide
-    )
+    spacing = {"labelOverlap": True, "labelFlush": False, "titlePadding": 6, "labelPadding": 4}
+    options: dict[str, Any] = {**lettering, **spacing, **guide}
     drawn = alt.Axis(title=axis.title or None, **options) if axis.title or axis.ticks else None
     return _field(channel, scale=scale.to_dict(), axis=drawn and drawn.to_dict())
 

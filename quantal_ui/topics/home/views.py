@@ -145,8 +145,11 @@ def _caveats(run: _Experiment) -> list[str]:
 
 def _sites_chart(quanta: Floats) -> Chart:
     shown = quanta[-TRIALS_SHOWN:, :SITES_SHOWN] > 0
-    row, site = np.indices(shown.shape)
-    trial, site = row + len(quanta) - len(shown) + 1, site + 1
+    trial, site = np.meshgrid(
+        np.arange(len(quanta) - len(shown), len(quanta)) + 1,
+        np.arange(shown.shape[1]) + 1,
+        indexing="ij",
+    )
     latest = shown & (trial == len(quanta))
     size = 130 if shown.shape[1] <= 10 else 50
     top = max(len(quanta), TRIALS_SHOWN)
@@ -202,5 +205,5 @@ def _histogram(run: _Experiment) -> Chart:
 def _largest(run: _Experiment) -> float:
     """A round amplitude that very few responses exceed."""
     edges, below = run.distribution.edges, np.cumsum(run.distribution.probability)
-    likely = edges[min(np.searchsorted(below, 0.995) + 1, len(edges) - 1)]
+    likely = edges[min(int(np.searchsorted(below, 0.995)) + 1, len(edges) - 1)]
     return steady(max(likely, run.synapse.q * min(run.synapse.n_sites, 4) * 1.2))
