@@ -61,7 +61,7 @@ PAGE = LivePage(
                 "site when p or n varies. Faber & Korn 1991, Discussion."
             ),
             things_to_try=[
-                "Choose the preset Unreliable inputs mimic Poisson. Could 500 trials tell you that "
+                "Choose the preset “A false Poisson”. Could 500 trials tell you that "
                 "p is as high as 0.5?",
                 "With one afferent, raise f to 1/n. The variance now equals the Poisson's. Do the "
                 "failures?",

@@ -34,12 +34,18 @@ class AmplitudeDistribution:
     quantal_content: float
     variance_ratio: float
 
+    @property
+    def overlap(self) -> float:
+        """The share of trials that the two distributions have in common, bin by bin."""
+        return float(np.minimum(self.chance, self.poisson_chance).sum())
+
 
 def predict_amplitudes(pathway: Pathway, *, noise_sd: float = 0.0) -> AmplitudeDistribution:
     """Convolve the afferents' distributions, by multiplying their characteristic functions.
 
     The failure rate is Π [f + (1 − f)(1 − p)ⁿ] (Faber & Korn 1991, Discussion), taken site by site
-    when p or n varies. The bins leave out less than 0.001 of either distribution.
+    when p or n varies. The bins leave out less than 0.001 of either distribution, and a peak with
+    no width of its own is blurred over about 1/8,000 of the grid.
     """
     check_number("noise_sd", noise_sd, at_least=0)
     sizes = np.array([afferent.q for afferent in pathway.afferents])

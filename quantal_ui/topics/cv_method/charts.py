@@ -26,6 +26,7 @@ Range = tuple[float, float]
 
 FAR = 1e3  # the shading reaches this far from 1, and so may an axis
 BACKDROP_REACH = 10
+HEIGHT = 380
 
 
 def domain_name(locus: Locus) -> str:
@@ -55,6 +56,7 @@ def plane(
         [*_domains(), *backdrop, _domain_labels(pi, r, log), *marks],
         alt=alt,
         wide=wide,
+        height=HEIGHT,
     )
 
 
@@ -96,7 +98,7 @@ def _domains() -> list[Layer]:
         band(Role.GUIDE, "", rise, rise, top, variant=1),
         band(Role.GUIDE, "", fall, bottom, fall, variant=1),
         band(Role.GUIDE, "", across, 1, across, opacity=0.08),
-        line(Role.GUIDE, "", across, [across, [1.0] * 3]),
+        line(Role.GUIDE, "", across, np.array([across, [1, 1, 1]])),
         vertical(Role.GUIDE, "", 1),
     ]
 

@@ -78,9 +78,9 @@ class Scenario:
             variant=variant,
         )
 
-    def exact_marks(self) -> list[Layer]:
+    def exact_marks(self, theory_label: str = "") -> list[Layer]:
         return [
-            points(Role.THEORY, "Endless data", self.theory.pi, self.theory.r, size=260),
+            points(Role.THEORY, theory_label, self.theory.pi, self.theory.r, size=260),
             points(Role.TRUTH, "Truth", self.truth.pi, self.truth.r),
         ]
 
@@ -94,27 +94,30 @@ class Scenario:
         if theory.verdict == Locus.NONE:
             cause = "the mean stays the same" if np.isfinite(theory.r) else "a variance is zero"
             return f"{fact} The classical rule gives no verdict, because {cause}."
+        cv_name = "the noisy 1/CV²" if self.left_in_pa2 else "1/CV²"
         reading = (
-            f"{fact} Endless data give π = {number(theory.pi)} and r = {number(theory.r)}, in "
-            f"domain {DOMAINS[theory.verdict]}: the classical verdict “{theory.verdict}” is"
+            f"{fact} It multiplies the mean by π = {number(theory.pi)} and {cv_name} by r = "
+            f"{number(theory.r)}, which lies in domain {DOMAINS[theory.verdict]}. The classical "
+            f"verdict, “{theory.verdict}”, is"
         )
         if not theory.misleads:
             return f"{reading} **right**."
         reason = theory.caveats[0].message.split(". ")[0].rstrip(".") if theory.caveats else ""
         return f"{reading} **wrong**" + (
-            f", as {reason[0].lower()}{reason[1:]}." if reason else "."
+            f", because {reason[0].lower()}{reason[1:]}." if reason else "."
         )
 
     def equations(self) -> list[str]:
         (mean_b, var_b), (mean_a, var_a) = map(cv.pathway_moments, (self.before, self.after))
-        noise = f" + {tex(self.left_in_pa2)}" if self.left_in_pa2 else ""
+        noise = self.left_in_pa2
+        top, bottom = (f"({tex(v)} + {tex(noise)})" if noise else tex(v) for v in (var_b, var_a))
         return [
             rf"\pi = \frac{{M_\text{{after}}}}{{M_\text{{before}}}}"
             rf" = \frac{{{tex(mean_a)}\ \text{{pA}}}}{{{tex(mean_b)}\ \text{{pA}}}}"
             rf" = {tex(self.theory.pi)}",
             r"r = \frac{(\sigma^2/M^2)_\text{before}}{(\sigma^2/M^2)_\text{after}}"
-            rf" = \frac{{({tex(var_b)}{noise})/{{{tex(mean_b)}}}^2}}"
-            rf"{{({tex(var_a)}{noise})/{{{tex(mean_a)}}}^2}} = {tex(self.theory.r)}",
+            rf" = \frac{{{top}/{{{tex(mean_b)}}}^2}}"
+            rf"{{{bottom}/{{{tex(mean_a)}}}^2}} = {tex(self.theory.r)}",
             r"M = \textstyle\sum q\,n\,p\,(1 - f)",
             r"\sigma^2 = \textstyle\sum q^2 n\,p\,(1 - f)\,"
             r"[1 - p + f n p + c_q^2 - c_p^2\,p + c_n^2\,n p]",

@@ -1,5 +1,6 @@
 """Controls of the CV method's page, and the pathway and change that they describe."""
 
+from collections.abc import Mapping
 from dataclasses import astuple
 from typing import Any
 
@@ -22,7 +23,7 @@ Q_PA = 10.0  # the paper's q of 1, in the page's unit; r and π do not depend on
 SATURATING = "p-limit"
 
 
-def _saturating(settings: Any) -> bool:
+def _saturating(settings: Mapping[str, Any]) -> bool:
     return settings["changes"] == SATURATING
 
 
@@ -44,7 +45,7 @@ KAPPA = LogSlider(
     help="How far p moves towards its limit: at κ = 1, 63% of the way if the afferent never fails.",
 )  # fmt: skip
 P_MAX = Slider(
-    "p_max", "Limit of p", symbol="p max", default=0.7, low=0.01, high=1, shown=_saturating,
+    "p_max", "Limit of p", symbol="pₘₐₓ", default=0.7, low=0.01, high=1, shown=_saturating,
     help="Where p ends up under a strong drive. A limit below p gives depression.",
 )  # fmt: skip
 N_TRIALS = LogSlider(
@@ -52,11 +53,11 @@ N_TRIALS = LogSlider(
     help="Responses recorded before the change, and again after it.",
 )  # fmt: skip
 CV_Q = Slider(
-    "c_q", "Quantal variability", symbol="c q", default=0.3, low=0, high=1,
+    "c_q", "Quantal variability", symbol="cq", default=0.3, low=0, high=1,
     help="Coefficient of variation of the response to one vesicle.",
 )  # fmt: skip
 AFFERENTS = Table(
-    "afferents", "One row for each afferent", default=((10, 0.3, Q_PA, 0.0),), max_rows=10,
+    "afferents", "Afferents", default=((10, 0.3, Q_PA, 0.0),), max_rows=10,
     columns=(
         Slider("n", "Sites", symbol="n", default=10, low=1, high=500, step=1,
                help="Release sites that this axon makes on the cell."),
@@ -67,19 +68,19 @@ AFFERENTS = Table(
         Slider("f", "Failure probability", symbol="f", default=0.0, low=0, high=0.99,
                help="Chance that the stimulus does not excite this axon."),
     ),
-    help="Sites n, release probability p, quantal size q in pA, and the chance f that the stimulus "
-    "fails to excite the axon. Click the last line to add a row, up to 10.",
+    help="A row for each axon: sites n, release probability p, quantal size q in pA, and the "
+    "chance f that the stimulus misses it. Click the last line to add a row, up to 10.",
 )  # fmt: skip
 EXPONENT = Slider(
     "exponent", "Activity dependence", symbol="x", default=0.0, low=0, high=5, step=0.5,
     help="Each afferent's change is weighted by (1 − f) to this power. At 0 all change alike.",
 )  # fmt: skip
 CV_P = Slider(
-    "c_p", "Spread of p over sites", symbol="c p", default=0.0, low=0, high=1,
+    "c_p", "Spread of p over sites", symbol="cp", default=0.0, low=0, high=1,
     help="Coefficient of variation of p: half of an afferent's sites lie above it and half below.",
 )  # fmt: skip
 CV_N = Slider(
-    "c_n", "Variability of n", symbol="c n", default=0.0, low=0, high=1,
+    "c_n", "Variability of n", symbol="cn", default=0.0, low=0, high=1,
     help="Coefficient of variation of n from trial to trial, as when a spike misses a branch.",
 )  # fmt: skip
 CV_Q_CHANGES = Switch(
@@ -87,7 +88,7 @@ CV_Q_CHANGES = Switch(
     help="Give the quanta a different coefficient of variation after the change.",
 )  # fmt: skip
 CV_Q_AFTER = Slider(
-    "c_q_after", "Quantal variability afterwards", symbol="c q", default=0.1, low=0, high=1,
+    "c_q_after", "Quantal variability afterwards", symbol="cq", default=0.1, low=0, high=1,
     help="Coefficient of variation of the response to one vesicle, after the change.",
     shown=lambda settings: settings["c_q_changes"],
 )  # fmt: skip
@@ -192,17 +193,17 @@ PANEL = Panel(
             "The same quantal content from n = 3 and p = 0.7 tips the verdict.",
         ),
         _preset(
-            "Fig. 4: p looks postsynaptic",
+            "Fig. 4: p leaves domain II",
             figures.FIGURE_4[0],
             "The table's first row. Raise κ and r sinks towards 1.",
         ),
         _preset(
-            "One input: n grows and varies",
+            "One input: n varies",
             figures.VARYING_N,
-            "Faber & Korn's first exception, with cₙ²·n = 1.8.",
+            "Faber & Korn's first exception: n doubles, with cₙ²·n = 1.8.",
         ),
         _preset(
-            "One input: q grows, steadier",
+            "One input: q steadies",
             figures.STEADIER_Q,
             "Faber & Korn's second exception: q doubles while its variance falls.",
         ),
@@ -212,8 +213,8 @@ PANEL = Panel(
             "q halves, but unsubtracted noise makes the CV rise.",
         ),
         Preset(
-            "Unreliable inputs mimic Poisson",
-            {"afferents": ((2, 0.5, Q_PA, 0.5),) * 4, "changes": "q", "c_q": 0.1, "trials": 500},
+            "A false Poisson",
+            {"afferents": ((2, 0.5, Q_PA, 0.5),) * 4, "factor": 1.5, "c_q": 0.0, "trials": 500},
             "Four afferents with p = 0.5, each excited half the time.",
             tab="poisson",
         ),

@@ -22,11 +22,12 @@ from quantal_ui.charts import (
     vertical,
 )
 from quantal_ui.frame import Readout, Settings, View, number, percent, tex
-from quantal_ui.topics.cv_method.charts import comparisons, domain_name, plane
+from quantal_ui.topics.cv_method.charts import HEIGHT, comparisons, domain_name, plane
 from quantal_ui.topics.cv_method.experiment import Scenario
 
 TRIALS_SHOWN = 300
-WORK_BUDGET = 2_500_000  # experiments × trials × (afferents + 1), the analysis counting as one
+WORK_BUDGET = 1_500_000  # experiments × trials × (afferents + 1), the analysis counting as one
+POISSON_LIKE = 0.9  # the overlap above which the sentence calls the two alike
 PERIODS = ("before", "after")
 
 
@@ -36,7 +37,7 @@ def experiment_view(settings: Settings) -> View:
     result = cv.compare_cv(before, after, background_variance=scenario.subtracted_pa2)
     chart = plane(
         [*scenario.exact_marks(), comparisons("This experiment", [result])],
-        backdrop=scenario.path("Predicted path", scenario.change),
+        backdrop=scenario.path("Theory", scenario.change),
         alt="r against π over the three classical domains, with the predicted path, the true "
         "point, and one simulated experiment with its intervals.",
     )
@@ -51,8 +52,8 @@ def paths_view(settings: Settings) -> View:
     for variant, name in enumerate("pnq"):
         other = Change(name, exponent=change.exponent, cv_q_after=change.cv_q_after)
         chosen = change if name == change.parameter else other
-        paths += scenario.path(f"{name} changes", chosen, variant)
-    marks = [scenario.exact_marks()[1], comparisons("This experiment", [result])]
+        paths += scenario.path(name, chosen, variant)
+    marks = [*scenario.exact_marks(), comparisons("Estimate", [result])]
     rise = steady(1.3 * np.nanmax([1.35, theory.pi, min(theory.r, 10)]) - 1)
     ranges = {
         "Potentiation": ((1, 1 + rise), (max(0, 1 - rise / 4), 1 + rise)),
@@ -117,6 +118,7 @@ def _trials_chart(scenario: Scenario, before: Floats, after: Floats) -> Chart:
             segments(Role.TRUTH, "True mean", [-n, 0], [0, n], means, means),
         ],
         alt="Response amplitudes trial by trial, before and after the change, with the true means.",
+        height=HEIGHT,
     )
 
 
@@ -141,7 +143,7 @@ def cloud_view(settings: Settings) -> View:
             f"{percent(conclusive[loci.index(truth.locus)].value)} also rule out the other two"
         )
     cloud = plane(
-        scenario.exact_marks(),
+        scenario.exact_marks("Theory"),
         backdrop=[estimates("Experiments", batch.pi.value, batch.r.value, size=18, opacity=0.5)],
         alt="A cloud of simulated experiments around the true point on the r–π plane.",
     )
@@ -155,11 +157,12 @@ def cloud_view(settings: Settings) -> View:
                 Role.DATA, "", place - 0.3, place + 0.3, 0, [s.value for s in shares], opacity=0.3
             ),
             points(Role.TRUTH, "True locus", loci.index(truth.locus) - 0.2, 1),
-            points(Role.THEORY, "Endless data", loci.index(theory.verdict) + 0.2, 1),
+            points(Role.THEORY, "Theory", loci.index(theory.verdict) + 0.2, 1),
             estimates("Lands here", place - 0.07, shares),
             estimates("Rules out the others", place[:3] + 0.07, conclusive, variant=1),
         ],
         alt="The share of experiments in each domain, and the share that rules out the others.",
+        height=HEIGHT,
     )
     analysis = [
         f"background = {scenario.subtracted_pa2}",
@@ -191,17 +194,8 @@ def poisson_view(settings: Settings) -> View:
     exact = [cv.predict_amplitudes(p, noise_sd=noise) for p in (scenario.before, scenario.after)]
     # The same trials without their noise tell which ones released nothing.
     failures = [cv.proportion(trials == 0) for trials in scenario.simulate(noise_sd=0.0)]
-    axis = Axis(
-        "Amplitude (pA)",
-        -steady(-min(0, *(d.edges[0] for d in exact))),
-        steady(max(d.edges[-1] for d in exact)),
-    )
     first = exact[0]
-    likeness = (
-        "**could pass for a Poisson**" if abs(first.variance_ratio - 1) < 0.15
-        else "is **narrower than a Poisson**" if first.variance_ratio < 1
-        else "is **broader than a Poisson**"
-    )  # fmt: skip
+    likeness = "could pass for" if first.overlap > POISSON_LIKE else "differs from"
     caveats = []
     if any(afferent.failure for afferent in scenario.before.afferents):
         caveats.append(
@@ -218,14 +212,14 @@ def poisson_view(settings: Settings) -> View:
     ]
     return View(
         sentence=(
-            f"Before the change the response {likeness} with the same mean: it has "
-            f"{number(first.variance_ratio)} times the variance, and fails on "
-            f"**{percent(first.failure_rate)}** of trials where the Poisson fails on "
+            f"Before the change the response **{likeness} a Poisson** with the same mean: the two "
+            f"distributions overlap by {percent(first.overlap)}. It has "
+            f"{percent(first.variance_ratio)} of the Poisson's variance, and fails on "
+            f"**{percent(first.failure_rate)}** of trials against the Poisson's "
             f"{percent(first.poisson_failure_rate)}."
         ),
         charts=[
-            _histogram(*parts, axis)
-            for parts in zip(PERIODS, exact, scenario.simulate(), strict=True)
+            _histogram(*parts) for parts in zip(PERIODS, exact, scenario.simulate(), strict=True)
         ],
         readouts=[
             Readout(
@@ -247,18 +241,18 @@ def poisson_view(settings: Settings) -> View:
     )
 
 
-def _histogram(period: str, exact: AmplitudeDistribution, amplitudes: Floats, axis: Axis) -> Chart:
+def _histogram(period: str, exact: AmplitudeDistribution, amplitudes: Floats) -> Chart:
     edges, centres = exact.edges, (exact.edges[:-1] + exact.edges[1:]) / 2
     share = 100 * np.histogram(amplitudes, edges)[0] / len(amplitudes)
     mixture, poisson = 100 * exact.chance, 100 * exact.poisson_chance
     return Chart(
         f"Amplitudes {period} the change",
-        axis,
+        Axis("Amplitude (pA)", steady(min(edges[0], 0)), steady(edges[-1])),
         Axis("Share of trials (%)", 0, steady(1.3 * max(mixture.max(), poisson.max()))),
         [
             bars(Role.DATA, "Simulated trials", edges[:-1], edges[1:], 0, share),
-            line(Role.THEORY, "Poisson", centres, poisson, variant=2),
-            line(Role.THEORY, "Exact", centres, mixture, size=2),
+            line(Role.THEORY, "Poisson", centres, poisson, size=2),
+            line(Role.TRUTH, "Exact", centres, mixture),
         ],
         alt=f"Histogram of amplitudes {period} the change, with the exact curve and a Poisson's.",
     )

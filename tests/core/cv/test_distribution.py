@@ -45,6 +45,7 @@ def test_unreliable_stimulation_imitates_a_poisson():
     assert unreliable.quantal_content == reliable.quantal_content == 2
     assert (unreliable.variance_ratio, reliable.variance_ratio) == pytest.approx((1, 0.5))
     assert unreliable.failure_rate == pytest.approx(math.exp(-2), abs=0.02)
+    assert unreliable.overlap > 0.9 > reliable.overlap
     assert reliable.failure_rate < math.exp(-2) / 2
 
 
