@@ -1,6 +1,7 @@
 """Bias and interval coverage of the shot-noise estimators, as a Markdown table.
 
 Records last 500 ms and hold residual current and channel noise; the true i′ is subtracted.
+Where release changes in time, so is the mean of the records.
 """
 
 import argparse
@@ -8,7 +9,14 @@ import argparse
 import numpy as np
 
 from quantal_core.estimate import Estimates
-from quantal_core.shot_noise import CALYX_NOISE, Mini, analyze_shot_noise_batch, simulate_shot_noise
+from quantal_core.shot_noise import (
+    CALYX_NOISE,
+    Mini,
+    TimeCourse,
+    analyze_shot_noise_batch,
+    predict_shot_noise,
+    simulate_shot_noise,
+)
 
 RATES_PER_MS = (0.5, 2.0, 8.0, 24.0)
 QUANTITIES = ("amplitude", "rate_per_ms", "amplitude_fourth", "rate_fourth_per_ms")
@@ -16,16 +24,17 @@ RECORDS_AT_ONCE = 500
 
 
 def run(
-    rate: float, n_records: int, n_experiments: int, rng: np.random.Generator
+    rate: float, course: TimeCourse, n_records: int, n_experiments: int, rng: np.random.Generator
 ) -> dict[str, Estimates]:
     mini, batches = Mini(), []
+    options: dict = {"channel_pa": CALYX_NOISE.channel_pa, "subtract_mean": course != TimeCourse()}
     size = max(RECORDS_AT_ONCE // n_records, 1)
     for done in range(0, n_experiments, size):
         count = min(size, n_experiments - done)
         records = simulate_shot_noise(
-            mini, rate, 500, count * n_records, noise=CALYX_NOISE, rng=rng
+            mini, rate, 500, count * n_records, course=course, noise=CALYX_NOISE, rng=rng
         ).reshape(count, n_records, -1)
-        batches.append(analyze_shot_noise_batch(records, mini, channel_pa=CALYX_NOISE.channel_pa))
+        batches.append(analyze_shot_noise_batch(records, mini, **options))
     return {
         name: Estimates(*np.hstack([list(vars(getattr(b, name)).values()) for b in batches]))
         for name in QUANTITIES
@@ -42,16 +51,19 @@ def summary(estimates: Estimates, truth: float) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--single", type=int, default=2000, help="experiments of one record")
-    parser.add_argument("--pooled", type=int, default=400, help="experiments of 50 records")
+    parser.add_argument("--pooled", type=int, default=400, help="experiments of several records")
     arguments = parser.parse_args()
     rng = np.random.default_rng(1)
+    cases = [(n, rate, TimeCourse()) for n in (1, 50) for rate in RATES_PER_MS]
+    cases += [(10, 2.0, TimeCourse("steps")), (10, 2.0, TimeCourse("burst", peak_per_ms=100))]
     print("| Records | Events/ms | h (λ₂, λ₃) | ξ (λ₂, λ₃) | h (λ₃, λ₄) | ξ (λ₃, λ₄) |")
     print("|---|---|---|---|---|---|")
-    for n_records, n_experiments in ((1, arguments.single), (50, arguments.pooled)):
-        for rate in RATES_PER_MS if n_experiments else ():
-            results = run(rate, n_records, n_experiments, rng).values()
-            cells = map(summary, results, (Mini().amplitude, rate) * 2)
-            print(f"| {n_records} | {rate:g} | {' | '.join(cells)} |", flush=True)
+    for n_records, rate, course in cases:
+        n_experiments = arguments.single if n_records == 1 else arguments.pooled
+        results = run(rate, course, n_records, n_experiments, rng).values()
+        truth = predict_shot_noise(Mini(), rate, course=course)
+        cells = map(summary, results, (truth.amplitude, truth.rate_per_ms) * 2)
+        print(f"| {n_records} | {rate:g}, {course.pattern} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

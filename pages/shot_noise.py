@@ -15,7 +15,7 @@ PAGE = LivePage(
             "Hidden quanta",
             views.quanta_view,
             source="λ₂ is the variance of the filtered current and λ₃ its skew, or third moment. "
-            f"H′_s and Z′_s follow from the mini's shape and CV. {PAPER}, Eqs. 10 to 13.",
+            f"H′ₛ and Z′ₛ follow from the mini's shape and CV. {PAPER}, Eqs. 10 to 13.",
             things_to_try=[
                 "Lower the rate until you can count the minis, then raise it to 100. Which pair of "
                 "cumulants gives up first?",

@@ -10,7 +10,7 @@ NO_BACKGROUND = Caveat(
     "Any background makes the amplitude too small and the rate too high: give a quiet stretch.",
 )
 _FEW_EVENTS = 100
-_UNSTEADY = 3.0  # times the variance over blocks that steady release would give λ₂
+UNSTEADY = 3.0  # times the variance over blocks that steady release would give λ₂
 
 
 def find_caveats(
@@ -50,6 +50,14 @@ def find_caveats(
             "The fourth cumulant λ₄ cannot be told from zero, so λ₃ and λ₄ determine neither "
             "amplitude nor rate, and i′ is not determined. They need a low rate or long records."
         )
+    pairs = (("λ₃", result.amplitude, result.skew), ("λ₄", result.amplitude_fourth, result.fourth))
+    for name, amplitude, cumulant in pairs:
+        if amplitude.determined and cumulant.high - cumulant.low > 1.3 * abs(cumulant.value):
+            found["marginal"] = (
+                f"{name} barely stands out from its error. When that happens it is often high by "
+                "chance, which makes the amplitude from it too large and the rate too low."
+            )
+            break
     first, second = result.amplitude, result.amplitude_fourth
     if first.high < second.low or second.high < first.low:
         found["pairs-disagree"] = (
@@ -62,10 +70,10 @@ def find_caveats(
             f"The records hold only about {format_number(events, 2)} minis, so the intervals are "
             "rough. Counting the minis may serve better."
         )
-    if dispersion > _UNSTEADY:
+    if dispersion > UNSTEADY:
         found["unsteady"] = (
             "The variance changes along the record more than steady release would explain. The "
-            "estimates are averages, and λ₄ is too large: follow them in sliding windows."
+            "estimates are averages, and those from λ₄ cannot be trusted. Use sliding windows."
         )
     if scales.min() < 0.8 or scales.max() > 1.2:
         found["ensemble-scales"] = (

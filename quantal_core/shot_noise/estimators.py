@@ -12,7 +12,7 @@ from quantal_core.checks import as_finite_array, check_choice
 from quantal_core.estimate import Caveat, Estimate, Estimates
 from quantal_core.intervals import critical_value, logarithmic
 from quantal_core.shot_noise.background import event_free_variance
-from quantal_core.shot_noise.caveats import NO_BACKGROUND, find_caveats
+from quantal_core.shot_noise.caveats import NO_BACKGROUND, UNSTEADY, find_caveats
 from quantal_core.shot_noise.cumulants import (
     as_records,
     block_moments,
@@ -138,7 +138,8 @@ def _analyze(
     """The estimates, the fitted scales, and how much more λ₂ varies in time than it should.
 
     Errors are those of steady Poisson release, unless blocks longer than the filter scatter clearly
-    more. The scatter alone would not do: it runs low whenever the rare large minis are missing.
+    more, or release is plainly not steady. The scatter alone would not do: it runs low whenever the
+    rare large minis are missing.
     """
     band, dt_ms = estimator.band, estimator.dt_ms
     n_records, usable = experiments.shape[1], usable_samples(experiments, band, dt_ms)
@@ -156,5 +157,6 @@ def _analyze(
     in_time = blocks[..., 2].mean(axis=1).var(axis=1) / n_blocks
     steady = expected[:, 2, 2]
     dispersion = np.divide(in_time, steady, out=np.zeros_like(steady), where=steady > 0)
-    observed = observed_covariance(blocks) / (1 + _CHANCE / math.sqrt(n_records * n_blocks)) ** 2
+    margin = np.where(dispersion > UNSTEADY, 1, 1 + _CHANCE / math.sqrt(n_records * n_blocks))
+    observed = observed_covariance(blocks) / margin[:, None, None] ** 2
     return estimator.estimate(pooled, expected, observed), scales, dispersion

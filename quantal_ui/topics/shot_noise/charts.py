@@ -8,7 +8,7 @@ from scipy import stats
 
 from quantal_core import Estimate, Estimates
 from quantal_core.arrays import Floats
-from quantal_core.shot_noise import BandPass, ShotNoiseResult
+from quantal_core.shot_noise import BandPass, Mini, ShotNoiseResult, calibrate
 from quantal_core.shot_noise.readout import Readout
 from quantal_ui.charts import (
     Axis,
@@ -44,16 +44,14 @@ def thin(time_ms: Floats, values: Floats, most: int = 800) -> tuple[Floats, Floa
     return time_ms[kept], values[kept]
 
 
-def trace(
-    role: Role, label: str, values: Floats, dt_ms: float, start: int = 0, variant: int = 0
-) -> Layer:
+def trace(role: Role, label: str, values: Floats, dt_ms: float, start: int = 0) -> Layer:
     """A line through evenly sampled values, thinned. `start` is the number of the first sample."""
     time_ms = np.arange(start, start + values.size, dtype=float) * dt_ms
     if values.min() == values.max():
         time_ms, values = time_ms[[0, -1]], values[[0, -1]]
-    most = 800 if role is Role.DATA else 300
-    opacity = 1.0 if role is Role.DATA else None
-    return line(role, label, *thin(time_ms, values, most), variant=variant, opacity=opacity)
+    if role is Role.DATA:
+        return line(role, label, *thin(time_ms, values), size=1.4, opacity=1.0)
+    return line(role, label, *thin(time_ms, values, 300))
 
 
 def record_chart(
@@ -140,6 +138,7 @@ def comparison_chart(
     *,
     truth: float | None = None,
     theory: Sequence[float] | None = None,
+    log: bool = False,
 ) -> Chart:
     """Estimates of one quantity side by side, {name on the axis: estimate}."""
     places = np.arange(len(found))
@@ -149,10 +148,11 @@ def comparison_chart(
     notes = [name.replace("\n", " ") for name in found]
     layers.append(estimates("Estimate", places, list(found.values()), notes=notes))
     values = [*(estimate.value for estimate in found.values()), *(theory or ())]
+    low = 1 / steady(1 / np.nanmin([truth / 4, *values])) if log and truth else None
     return Chart(
         title,
         Axis("", ticks=tuple(found)),
-        Axis(quantity, high=truth and _top(truth, values)),
+        Axis(quantity, low, truth and _top(truth * (3 if log else 1), values), log=log),
         layers,
         alt=f"{quantity} with 95% intervals, for: {', '.join(notes)}.",
     )
@@ -188,9 +188,51 @@ def course_chart(
         top = steady(1.6 * course.max())
         x, y = Axis(TIME, 0, course.size * dt_ms), Axis(quantity, -top / 10, top)
     alt = f"{quantity} against time, in a sliding window with its 95% band: {', '.join(series)}."
-    return Chart(title, x, y, layers, alt=alt, wide=wide)
+    return Chart(title, x, y, layers, alt=alt, wide=wide, height=300 if wide else 330)
+
+
+def filter_charts(mini: Mini, band: BandPass, dt_ms: float) -> list[Chart]:
+    """The frequency response, the mini before and after the filter, and its powers."""
+    frequency = np.geomspace(10, 500 / dt_ms, 300)
+    marked = band.peak_and_cutoff_hz(dt_ms)
+    shapes = calibrate(mini, band, dt_ms)
+    width_ms = max(band.lowpass_ms, band.highpass_ms, mini.rise_ms)
+    wide, near = (np.abs(shapes.time_ms - k * width_ms) <= 2 * k * width_ms for k in (8, 2))
+    response = Chart(
+        "Frequency response",
+        Axis("Frequency (Hz)", 10, 25_000, log=True),
+        Axis("Gain", 0, 1.5),
+        [
+            line(Role.THEORY, "Gain", frequency, band.response(frequency, dt_ms)),
+            points(Role.THEORY, "Peak, −3 dB", marked, band.response(marked, dt_ms)),
+        ],
+        alt="Gain against frequency: one hump, falling to zero at low and high frequencies.",
+    )
+    waveform = Chart(
+        "A mini of peak 1",
+        Axis(TIME, *shapes.time_ms[wide][[0, -1]]),
+        Axis("Relative current", -1.05, 0.4),
+        [
+            line(Role.TRUTH, "Before, F", shapes.time_ms[wide], -shapes.raw[wide]),
+            line(Role.THEORY, "Filtered, F′", shapes.time_ms[wide], -shapes.filtered[wide]),
+        ],
+        alt="An inward mini, and the brief spike that the filter makes of it.",
+    )
+    powers = Chart(
+        "Powers of the filtered mini",
+        Axis(TIME, *shapes.time_ms[near][[0, -1]]),
+        Axis("Power of F′"),
+        [
+            line(
+                Role.THEORY, label, shapes.time_ms[near], shapes.filtered[near] ** n, variant=n - 2
+            )
+            for n, label in ((2, "F′², area I₂"), (3, "F′³, area I₃"), (4, "F′⁴, area I₄"))
+        ],
+        alt="The square, cube and fourth power of the filtered mini: ever narrower pulses.",
+    )
+    return [response, waveform, powers]
 
 
 def _top(truth: float, values: ArrayLike) -> float:
     """An axis end set by the truth, unless a value would fall off the chart."""
-    return steady(np.nanmax([1.6 * truth, *(1.05 * np.asarray(values))]))
+    return steady(np.nanmax([1.5 * truth, *(1.05 * np.asarray(values))]))

@@ -135,7 +135,10 @@ class Experiment:
                 "" if self.subtract_mean else " Sudden changes add artefacts that theory leaves "
                 "out: subtract the mean record."
             )  # fmt: skip
-            broken.append(f"Release is not steady, so whole-record values are averages.{remedy}")
+            broken.append(
+                "Release is not steady, so whole-record values are averages, and λ₄ is inflated: "
+                f"do not trust what comes from it.{remedy}"
+            )
         if s["decline"]:
             broken.append(
                 "Minis shrink along the record. Whole-record estimates favour the large early "

@@ -4,7 +4,7 @@ import numpy as np
 
 from quantal_core import shot_noise as sn
 from quantal_core.shot_noise.readout import Readout as Quantities
-from quantal_ui.charts import Axis, Chart, Layer, Role, estimates, line, points, vertical
+from quantal_ui.charts import Axis, Chart, Layer, Role, estimates, line, vertical
 from quantal_ui.frame import Readout, Settings, View, number, percent, tex
 from quantal_ui.topics.shot_noise import charts
 from quantal_ui.topics.shot_noise.experiment import Experiment
@@ -14,49 +14,7 @@ from quantal_ui.topics.shot_noise.views import printing, readouts
 REPEATS = 40
 _RATES_PER_MS = np.logspace(-2, 2, 13)
 _CURVES = {"amplitude": "Amplitude", "rate_per_ms": "Rate", "rate_fourth_per_ms": "Rate from λ₄"}
-_FACTORS = {"Hs": "H′_s", "Zs": "Z′_s (per ms)", "H4": "H′_4", "Z4": "Z′_4 (per ms)"}
-
-
-def filter_charts(mini: sn.Mini, band: sn.BandPass, dt_ms: float) -> list[Chart]:
-    """The frequency response, the mini before and after the filter, and its powers."""
-    frequency = np.geomspace(10, 500 / dt_ms, 300)
-    marked = band.peak_and_cutoff_hz(dt_ms)
-    shapes = sn.calibrate(mini, band, dt_ms)
-    width_ms = max(band.lowpass_ms, band.highpass_ms, mini.rise_ms)
-    wide, near = (np.abs(shapes.time_ms - k * width_ms) <= 2 * k * width_ms for k in (8, 2))
-    response = Chart(
-        "Frequency response",
-        Axis("Frequency (Hz)", 10, 25_000, log=True),
-        Axis("Gain", 0, 1.5),
-        [
-            line(Role.THEORY, "Gain", frequency, band.response(frequency, dt_ms)),
-            points(Role.THEORY, "Peak, and 3 dB down", marked, band.response(marked, dt_ms)),
-        ],
-        alt="Gain against frequency: one hump, falling to zero at low and high frequencies.",
-    )
-    waveform = Chart(
-        "A mini of peak 1",
-        Axis(charts.TIME, *shapes.time_ms[wide][[0, -1]]),
-        Axis("Relative current", -1.05, 0.4),
-        [
-            line(Role.TRUTH, "Before, F", shapes.time_ms[wide], -shapes.raw[wide]),
-            line(Role.THEORY, "Filtered, F′", shapes.time_ms[wide], -shapes.filtered[wide]),
-        ],
-        alt="An inward mini, and the brief spike that the filter makes of it.",
-    )
-    powers = Chart(
-        "Powers of the filtered mini",
-        Axis(charts.TIME, *shapes.time_ms[near][[0, -1]]),
-        Axis("Power of F′"),
-        [
-            line(
-                Role.THEORY, label, shapes.time_ms[near], shapes.filtered[near] ** n, variant=n - 2
-            )
-            for n, label in ((2, "F′², area I₂"), (3, "F′³, area I₃"), (4, "F′⁴, area I₄"))
-        ],
-        alt="The square, cube and fourth power of the filtered mini: ever narrower pulses.",
-    )
-    return [response, waveform, powers]
+_FACTORS = {"Hs": "H′ₛ", "Zs": "Z′ₛ (per ms)", "H4": "H′₄", "Z4": "Z′₄ (per ms)"}
 
 
 def filter_view(settings: Settings) -> View:
@@ -70,7 +28,7 @@ def filter_view(settings: Settings) -> View:
         f"The filter passes a band that peaks at **{number(peak)} Hz** and ends near "
         f"**{number(cutoff)} Hz**. It turns each mini into a brief spike and ignores slow "
         f"currents. The {number(lost_ms, 2)} ms that it spoils at a record's edges are dropped.",
-        filter_charts(run.mini, band, dt_ms),
+        charts.filter_charts(run.mini, band, dt_ms),
         [
             *(Readout(f"Calibration factor {_FACTORS[k]}", theory=v) for k, v in factors.items()),
             *readouts(run, names),
@@ -128,7 +86,7 @@ def precision_view(settings: Settings) -> View:
     if error.rate_per_ms > 0.3:
         caveats.append("Theory is a first-order one. Errors this large have heavier tails.")
     if not all(each.determined for each in scatter):
-        caveats.append(f"Too few of the {repeats} records gave an answer to show their scatter.")
+        caveats.append(f"Too few of the {repeats} records gave an answer to show any scatter.")
     if run.mini.explicit_channels:
         caveats.append("Theory leaves out what single channels add to λ₃ and λ₄.")
     return View(
@@ -174,7 +132,8 @@ def precision_view(settings: Settings) -> View:
         run.script(
             "batch = qc.shot_noise.analyze_shot_noise_batch(records[:, None], mini, **options)",
             *(f'print("{_CURVES[n]}:", qc.shot_noise.relative_scatter(batch.{n}))' for n in names),
-            "print(qc.shot_noise.predict_shot_noise(mini, **model, band=band).time_resolution_ms())",
+            "theory = qc.shot_noise.predict_shot_noise(mini, **model, band=band)",
+            "print(theory.time_resolution_ms())",
             analysis=False,
         ),
     )

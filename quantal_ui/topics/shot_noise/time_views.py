@@ -23,7 +23,13 @@ def _tracking(window_ms: float) -> list[str]:
 
 def _caveats(run: Experiment) -> list[str]:
     note = f"The window is {number(run.window_ms)} ms long, to suit the length of a record."
-    return [note] * (run.window_ms != run.settings["window_ms"]) + run.caveats()
+    caveats = [note] * (run.window_ms != run.settings["window_ms"])
+    if np.isnan(run.track.rate_per_ms.value).mean() > 0.2:
+        caveats.append(
+            "Many windows hold too little skew for an answer. Any that give one were lucky, and "
+            "lean to large amplitudes and low rates. Use more records or longer windows."
+        )
+    return caveats + run.caveats()
 
 
 def time_view(settings: Settings) -> View:
@@ -58,9 +64,10 @@ def time_view(settings: Settings) -> View:
                     "From λ₃": (time_ms, track.rate_from_skew_per_ms),
                 },
                 truth=true_rate,
+                wide=True,
             ),
             charts.course_chart(
-                "Rate, with it unknown",
+                "Rate, with the amplitude unknown",
                 charts.RATE,
                 {"From λ₂ and λ₃": (time_ms, track.rate_per_ms)},
                 truth=true_rate,

@@ -68,7 +68,7 @@ def quanta_view(settings: Settings) -> View:
     filtered = run.band.apply(record, dt_ms)
     if result.rate_per_ms.determined:
         finding = (
-            f"Without picking out a single mini, the variance and skew of this current say "
+            "With no mini picked out, the variance and skew say "
             f"**{number(result.rate_per_ms.value)} quanta per ms**, of "
             f"**{number(result.amplitude.value)} pA** each."
         )
@@ -158,6 +158,7 @@ def methods_view(settings: Settings) -> View:
                 {m: getattr(result, name) for m, name in zip(methods, names, strict=False)},
                 truth=true_value,
                 theory=[getattr(run.limit, name) for name in names],
+                log=names is rates,
             )
             for title, quantity, names, true_value in (
                 ("Amplitude, three ways", charts.AMPLITUDE, amplitudes, truth.amplitude),

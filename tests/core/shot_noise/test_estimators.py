@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from quantal_core.estimate import Estimate
+from quantal_core.estimate import Estimate, Estimates
 from quantal_core.shot_noise import (
     CALYX_NOISE,
     BandPass,
@@ -14,6 +14,7 @@ from quantal_core.shot_noise import (
     analyze_shot_noise,
     analyze_shot_noise_batch,
     predict_shot_noise,
+    relative_scatter,
     simulate_shot_noise,
 )
 from quantal_core.shot_noise.cumulants import subtract_ensemble_mean
@@ -125,6 +126,21 @@ def test_mean_subtraction_fits_scale_and_offset():
     differences, fitted = subtract_ensemble_mean(records)
     np.testing.assert_allclose(fitted, scales)
     np.testing.assert_allclose(differences, 0, atol=1e-12)
+
+
+@pytest.mark.parametrize(("spread", "warned"), [(0.1, False), (0.3, True)])
+def test_scales_outside_the_advised_range_are_named(spread, warned):
+    shared = np.outer([1 - spread, 1, 1 + spread], np.linspace(0, 10_000, 10_000))
+    records = simulate_shot_noise(MINI, n_records=3, rng=1) + shared
+    result = analyze_shot_noise(records, MINI, subtract_mean=True)
+    assert ("ensemble-scales" in codes(result)) == warned
+
+
+def test_relative_scatter_is_covered_and_counts_missing_values():
+    samples = np.random.default_rng(1).normal(10, 1, (400, 40))
+    covered = [relative_scatter(Estimates.of(row, 0, 0)).covers(0.1) for row in samples]
+    assert abs(np.mean(covered) - 0.95) < 4 * (0.95 * 0.05 / 400) ** 0.5
+    assert not relative_scatter(Estimates.of(np.r_[samples[0], [np.nan] * 10], 0, 0)).determined
 
 
 def test_mean_subtraction_of_four_records_is_unbiased_and_covered():
