@@ -1,13 +1,14 @@
 """Response amplitudes from a table, cell by cell."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from quantal_core.arrays import Floats
+from quantal_core.checks import check_count
 from quantal_core.reading.columns import Columns, choose_columns
 from quantal_core.reading.layout import is_time_name
 from quantal_core.reading.notes import Note, listed, numbered, quoted
@@ -42,24 +43,27 @@ def select_amplitudes(
     columns: Columns | None = None,
     *,
     train: bool = False,
-    where: Mapping[str, str] | None = None,
+    n_stimuli: int | None = None,
+    where: Sequence[tuple[str, str]] = (),
     unit: str | None = None,
     sign: str | None = None,
     skip_text: bool = False,
 ) -> Amplitudes:
     """Take amplitudes from a wide or long table, in pA or mV, with responses positive.
 
-    In a `train`, a trial that lacks any value is left out whole; otherwise each condition keeps
-    the values it has. `where` keeps the rows with a given label in a given column. `unit` and
-    `sign` ("negative" or "positive") say how the file is written. With `skip_text`, a cell that
-    is not a number counts as missing.
+    In a `train`, a trial that lacks a value among its first `n_stimuli` is left out whole.
+    Otherwise each condition keeps the values it has. `where` keeps the rows that match every
+    (column, label). `unit` and `sign` ("negative" or "positive") say how the file is written. With
+    `skip_text`, a cell that is not a number counts as missing.
     """
     notes = list(table.notes)
-    for name, label in (where or {}).items():
+    for name, label in where:
         table = _keep(table, table.find(name), label, notes)
     if columns is None or not columns.values:
         _refuse_traces(table)
     columns, remarks = choose_columns(table, columns or Columns(), train=train)
+    if train and n_stimuli is not None:
+        table, columns = _shorten(table, columns, n_stimuli, remarks)
     working_unit, factors, unit_note = find_scale(columns.values, unit)
     notes += [*remarks, unit_note]
     values = np.column_stack([table.numbers(n, skip_text=skip_text) for n in columns.values])
@@ -102,6 +106,27 @@ def _refuse_traces(table: Table) -> None:
             "The first column holds closely spaced times, so this looks like raw traces. Give the "
             "time of the first stimulus to measure them, or choose the columns of amplitudes."
         )
+
+
+def _shorten(
+    table: Table, columns: Columns, n_stimuli: int, notes: list[Note]
+) -> tuple[Table, Columns]:
+    stimuli = _stimuli(table, columns.condition) if columns.condition else list(columns.values)
+    check_count("the number of stimuli", n_stimuli, at_most=len(stimuli))
+    if later := stimuli[n_stimuli:]:
+        notes.append(Note("Left out", f"Stimuli after the first {n_stimuli}: {listed(later)}."))
+    if columns.condition:
+        return table.take(~np.isin(table.columns[columns.condition], later)), columns
+    return table, replace(columns, values=columns.values[:n_stimuli])
+
+
+def _stimuli(table: Table, name: str, at: Iterable[int] | None = None) -> list[str]:
+    """The labels in a column: by size if they are numbers, and otherwise as they appear."""
+    cells = table.columns[name]
+    labels = list(dict.fromkeys(cells if at is None else (cells[i] for i in at)))
+    if all(map(is_number, labels)):
+        return [labels[i] for i in np.argsort(table.notation.parse(labels)[0])]
+    return labels
 
 
 def _keep(table: Table, name: str, label: str, notes: list[Note]) -> Table:
@@ -172,9 +197,7 @@ def _pivot(
 ) -> tuple[list[str], NDArray[np.int64]]:
     """The stimuli of a long table, and the row of each (trial, stimulus), −1 where it has none."""
     stimuli = _groups(table, columns.condition or "", at)
-    labels = list(stimuli)
-    if all(map(is_number, labels)):
-        labels = [labels[i] for i in np.argsort(table.notation.parse(labels)[0])]
+    labels = _stimuli(table, columns.condition or "", at.tolist())
     if not columns.trial:
         if len({len(rows) for rows in stimuli.values()}) > 1:
             raise ValueError(

@@ -151,7 +151,14 @@ def _describe(chosen: Columns, kinds: dict[str, str], groupings: list[str]) -> l
         if names := [name for name in kinds if kinds[name] == kind and name not in used]:
             guessed = kind == "counts" and not all(map(is_counter_name, names))
             notes.append(Note("Left out", f"{cause}: {listed(names)}.", guessed))
+    if is_counter_name(re.sub(r"\d.*", "", chosen.values[-1]).strip()):
+        text = (
+            "The columns are named like sweeps, but each row is taken as one. Transpose if wrong."
+        )
+        notes.append(Note("Rows", text, doubtful=True))
     if not chosen.condition and groupings:
-        text = f"Rows that differ in {listed(groupings)} are pooled. Keep only some if they differ."
+        text = (
+            f"Rows with different {listed(groupings)} are pooled. Select rows to keep them apart."
+        )
         notes.append(Note("Rows", text, doubtful=True))
     return notes

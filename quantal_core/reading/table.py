@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, zip_longest
+from itertools import chain, islice, zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -113,6 +113,12 @@ def read_table(data: bytes, name: str = "", *, form: TableFormat | None = None) 
     if not body:
         raise ValueError("The file has no rows of numbers.")
     return Table.of(body, stream.layout, stream.notation, *stream.notes)
+
+
+def preview_table(data: bytes, name: str, form: TableFormat) -> Table:
+    """The first 100 rows of data."""
+    stream = open_table(data, name, form)
+    return Table.of(list(islice(stream.body, 100)), stream.layout, stream.notation, *stream.notes)
 
 
 def open_table(data: bytes, name: str, form: TableFormat) -> TableStream:

@@ -212,7 +212,7 @@ def test_a_long_table_gives_each_cell_with_its_own_sign():
     assert [each.cell for each in result.recordings] == ["A", "B"]
     assert lists(result, 0) == {"pre": [5, 6], "post": [9]}
     assert lists(result, 1) == {"pre": [4, -0.5], "post": [8]}
-    assert lists(read(text, train=False, where={"cell": "B"})) == lists(result, 1)
+    assert lists(read(text, train=False, where=[("cell", "B")])) == lists(result, 1)
 
 
 def test_a_long_train_is_matched_by_trial_and_never_by_position():

@@ -1,0 +1,5 @@
+import sys
+
+from quantal_ui.cli import main
+
+sys.exit(main())

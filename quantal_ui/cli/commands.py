@@ -1,0 +1,112 @@
+"""The four analysis commands."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from quantal_core.reading.limits import MAX_FILE_BYTES, check_size
+from quantal_ui.your_data import exports, report
+from quantal_ui.your_data.analysis import METHODS, analyze
+from quantal_ui.your_data.options import ABOUT, SHOT_NOISE, TRAINS, Group, Options, flag
+from quantal_ui.your_data.source import Source
+from quantal_ui.your_data.tables import printable
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Returns the exit status: 1 for a refused file. argparse exits with 2 for bad arguments."""
+    for stream in (sys.stdout, sys.stderr):  # a Windows pipe has no π
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    given = build_parser().parse_args(arguments)
+    values: dict[str, Any] = {
+        key: tuple(value) if isinstance(value, list) else value
+        for key, value in vars(given).items()
+        if key in ABOUT
+    }
+    try:
+        _protect_inputs(given)
+        minis = _read(given.minis) if given.minis else None
+        analysis = analyze(given.command, _read(given.file), Options(**values), minis)
+        if given.csv:
+            Path(given.csv).write_bytes(exports.as_csv(analysis))
+        if given.report:
+            Path(given.report).write_text(report.as_html(analysis), "utf-8", "replace")
+    except ValueError as error:
+        return _refuse(f"{given.file}: {error}")
+    except OSError as error:
+        return _refuse(f"{error.filename}: {error.strerror}.")
+    try:
+        print(exports.as_json(analysis) if given.json else report.as_text(analysis), flush=True)
+    except BrokenPipeError:  # as with `| head`; Python would complain once more on exit
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _refuse(message: str) -> int:
+    print(f"quantal-lab: {printable(message)}", file=sys.stderr)
+    return 1
+
+
+def _protect_inputs(given: argparse.Namespace) -> None:
+    inputs = {Path(name).resolve() for name in (given.file, given.minis) if name}
+    for output in filter(None, (given.csv, given.report)):
+        if Path(output).resolve() in inputs:
+            raise ValueError("The results would overwrite the recording. Choose another name.")
+
+
+def _read(name: str) -> Source:
+    if name == "-":
+        return Source("standard input", sys.stdin.buffer.read(MAX_FILE_BYTES + 1))
+    path = Path(name)
+    check_size(path.stat().st_size)
+    with path.open("rb") as stream:
+        return Source(printable(path.name), stream.read(MAX_FILE_BYTES + 1))
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="quantal-lab", description="Teach, explore and apply quantal analysis of synapses."
+    )
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    commands.add_parser("app", help="Start the app. Further options go to `streamlit run`.")
+    for method in METHODS.values():
+        command = commands.add_parser(
+            method.key,
+            help=method.summary,
+            description=method.summary,
+            usage="%(prog)s FILE [options]",
+            allow_abbrev=False,
+        )
+        command.set_defaults(minis=None)
+        command.add_argument("file", metavar="FILE", help="The recording, or - for standard input.")
+        command.add_argument("--json", action="store_true", help="Print JSON, not a summary.")
+        command.add_argument("--csv", metavar="PATH", help="Also write the results as CSV.")
+        command.add_argument("--report", metavar="PATH", help="Also write an HTML report.")
+        if method.key in (TRAINS, SHOT_NOISE):
+            command.add_argument("--minis", metavar="FILE", help="Mini amplitudes, for their CV.")
+        groups = {group: command.add_argument_group(group.value) for group in Group}
+        for key, about in ABOUT.items():
+            if method.key in about.methods:
+                groups[about.group].add_argument(flag(key), **_argument(key))
+    return parser
+
+
+def _argument(key: str) -> dict[str, Any]:
+    about, default = ABOUT[key], getattr(Options, key)
+    text = f"{about.label}. {about.help}"
+    argument: dict[str, Any] = {"default": argparse.SUPPRESS}
+    if about.kind is bool:
+        return argument | {"action": "store_true", "help": text}
+    if about.kind is tuple:
+        text += " Repeat for more."
+        return argument | {"action": "append", "metavar": "TEXT", "help": text}
+    argument |= {"help": text if default is None else f"{text} Default: {default}."}
+    if key in ("unit", "time_unit"):  # "uA" is easier to type than "µA"
+        return argument | {"type": lambda unit: unit.replace("u", "µ"), "choices": about.choices}
+    if about.choices:
+        return argument | {"choices": about.choices}
+    return argument | {"type": about.kind, "metavar": "TEXT" if about.kind is str else "NUMBER"}

@@ -1,0 +1,102 @@
+"""An analysis for people: a summary for the terminal, and one self-contained HTML file."""
+
+import base64
+from collections.abc import Iterator, Sequence
+from html import escape
+
+from quantal_ui.charts import Chart
+from quantal_ui.charts.export import chart_svg
+from quantal_ui.frame.results import notes_html, sentence_html
+from quantal_ui.your_data import tables
+from quantal_ui.your_data.exports import FORMAT_VERSION
+from quantal_ui.your_data.results import Analysis, CellResult
+
+MOST_CHARTED_CELLS = 24
+
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_STYLE = """
+body { font: 15px/1.45 system-ui, sans-serif; color: #222; background: white;
+       max-width: 1150px; margin: 2rem auto; padding: 0 1rem; }
+h2 { font-size: 1.05rem; margin: 1.4rem 0 0.3rem; }
+section { border-top: 2px solid #888; margin-top: 2rem; }
+img { max-width: 100%; }
+table { border-collapse: collapse; width: 100%; }
+th, td { text-align: left; vertical-align: top; padding: 0.15rem 1rem 0.15rem 0;
+         border-bottom: 1px solid #ddd; }
+th[scope=row] { font-weight: normal; }
+.ql-sentence { font-size: 1.1rem; }
+.ql-results { overflow-x: auto; }
+.ql-caveats { border-left: 4px solid #c99700; background: #fbf5e0; padding: 0.4rem 1.8rem; }
+"""
+
+
+def title(analysis: Analysis) -> str:
+    return f"{analysis.method.title}: {analysis.file}" + " (simulated data)" * analysis.simulated
+
+
+def as_text(analysis: Analysis) -> str:
+    cells = analysis.findings.cells
+    parts = [tables.printable(title(analysis)), analysis.sentence.replace("**", "")]
+    if len(cells) == 1:
+        listings = (tables.estimates(analysis, cells[0]), tables.responses(analysis, cells[0]))
+        parts += [listing.text() for listing in (*listings, tables.stability(cells[0]))]
+    else:
+        parts.append(tables.all_cells(analysis).text())
+    concerned: dict[str, list[str]] = {}
+    for cell in cells:
+        for caveat in cell.caveats:
+            concerned.setdefault(caveat.message, []).append(cell.cell)
+    caveats = [
+        [f"- {', '.join(names)}: {text}" if len(names) < len(cells) else f"- {text}"]
+        for text, names in concerned.items()
+    ]
+    parts += [tables.Listing("Caveats", caveats).text()]
+    parts += [tables.reading(analysis.findings.notes).text()]
+    return "\n\n".join(filter(None, parts))
+
+
+def as_html(analysis: Analysis) -> str:
+    """Figures are embedded as images, in which nothing from the file can run."""
+    heading = escape(title(analysis))
+    return (
+        '<!doctype html><html lang="en"><head><meta charset="utf-8">'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{heading}</title><style>{_STYLE}</style></head>\n<body><h1>{heading}</h1>\n"
+        + "\n".join(_body(analysis))
+        + "</body></html>\n"
+    )
+
+
+def cell_results_html(analysis: Analysis, cell: CellResult) -> str:
+    caveats = notes_html(cell.caveats, "caveats", escape)
+    return tables.estimates(analysis, cell).html() + caveats + tables.stability(cell).html()
+
+
+def _body(analysis: Analysis) -> Iterator[str]:
+    findings = analysis.findings
+    several = len(findings.cells) > 1
+    yield sentence_html(analysis.sentence)
+    yield _figures(analysis.charts(findings.overview))
+    if several:
+        yield tables.all_cells(analysis).html()
+    for index, cell in enumerate(findings.cells):
+        if several:
+            yield f"<section><h2>Cell {escape(cell.cell)}</h2>{sentence_html(cell.sentence)}"
+        if index < MOST_CHARTED_CELLS:
+            yield _figures(analysis.charts(cell.charts))
+        yield cell_results_html(analysis, cell) + tables.responses(analysis, cell).html()
+        yield "</section>" * several
+    yield tables.reading(findings.notes).html()
+    yield tables.settings(analysis).html()
+    citations = "".join(f"<li>{escape(text)}</li>" for text in analysis.method.citations)
+    yield f"<h2>The method's sources</h2><ul>{citations}</ul>"
+    yield f"<p>Made with Quantal Lab. Report format {FORMAT_VERSION}.</p>"
+
+
+def _figures(charts: Sequence[Chart]) -> str:
+    return "".join(
+        f'<img alt="{escape(chart.alt)}" src="data:image/svg+xml;base64,'
+        f'{base64.b64encode(chart_svg(chart).encode()).decode()}">'
+        for chart in charts
+    )

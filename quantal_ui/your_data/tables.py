@@ -1,0 +1,129 @@
+"""The tables that the page, the report and the terminal share, as rows of plain values."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+
+from quantal_core import Estimate
+from quantal_core.evoked.stability import STABLE_WITHIN
+from quantal_core.reading import Note
+from quantal_ui.frame import number, percent
+from quantal_ui.your_data.options import ABOUT
+from quantal_ui.your_data.results import Analysis, CellResult
+
+Value = str | Estimate
+
+
+@dataclass(frozen=True)
+class Listing:
+    """The first value of each row names it. All text is plain, and may come from the file."""
+
+    title: str
+    rows: Sequence[Sequence[Value]]
+    header: Sequence[str] = ()
+
+    def html(self) -> str:
+        if not self.rows:
+            return ""
+        header = "".join(f'<th scope="col">{escape(name)}</th>' for name in self.header)
+        body = "".join(
+            f'<tr><th scope="row">{_cell(name)}</th>'
+            + "".join(f"<td>{_cell(value)}</td>" for value in values)
+            + "</tr>"
+            for name, *values in self.rows
+        )
+        return (
+            f'<h2 class="ql-heading">{escape(self.title)}</h2><div class="ql-results">'
+            f'<table class="ql-readouts"><tr>{header}</tr>{body}</table></div>'
+        )
+
+    def text(self) -> str:
+        if not self.rows:
+            return ""
+        rows = [[_words(value) for value in row] for row in (self.header, *self.rows) if row]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        return "\n  ".join([self.title, *lines])
+
+
+def _cell(value: Value) -> str:
+    if isinstance(value, str):
+        return escape(value)
+    return f"<strong>{number(value.value)}</strong> <small>{value.interval_text}</small>"
+
+
+def _words(value: Value) -> str:
+    if isinstance(value, str):
+        return printable(value)
+    return number(value.value) + (f" ({value.interval_text})" if value.interval_text else "")
+
+
+def printable(text: str) -> str:
+    """Text without the control characters that a terminal would obey."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
+def estimates(analysis: Analysis, cell: CellResult) -> Listing:
+    rows = [(analysis.heading(quantity), value) for quantity, value in cell.singles]
+    return Listing("Estimates, with 95% intervals", rows)
+
+
+def responses(analysis: Analysis, cell: CellResult) -> Listing:
+    series = [(q, list(each)) for q, each in cell.series if any(e.determined for e in each)]
+    rows = [
+        [label, f"{n_trials:,}", *(each[i] if i < len(each) else "" for _, each in series)]
+        for i, (label, n_trials) in enumerate(zip(cell.labels, cell.trials, strict=True))
+    ]
+    return Listing("Each response", rows, ["", "Trials", *(analysis.heading(q) for q, _ in series)])
+
+
+def stability(cell: CellResult) -> Listing:
+    rows = [(label, _drift(change)) for label, change in cell.stability.items()]
+    return Listing(f"Stability: change of the regression line, limit {STABLE_WITHIN:.0%}", rows)
+
+
+def _drift(change: Estimate) -> str:
+    if not change.determined:
+        return "not determined"
+    verdict = "stable"
+    if abs(change.value) >= STABLE_WITHIN:
+        verdict = "past the limit" + ", perhaps by chance" * change.covers(0)
+    interval = f"{percent(change.low)} to {percent(change.high)}"
+    return f"{'+' * (change.value > 0)}{percent(change.value)} ({interval}): {verdict}"
+
+
+def all_cells(analysis: Analysis) -> Listing:
+    cells = analysis.findings.cells
+    columns = [quantity for quantity, _ in max((cell.singles for cell in cells), key=len)]
+    rows = [
+        [
+            cell.cell,
+            *([value for _, value in cell.singles] or ["not analysed"] * len(columns)),
+            _steadiness(cell),
+            str(len(cell.caveats)),
+        ]
+        for cell in cells
+    ]
+    header = ["Cell", *map(analysis.heading, columns), "Stable", "Caveats"]
+    return Listing("All cells, with 95% intervals", rows, header)
+
+
+def _steadiness(cell: CellResult) -> str:
+    if cell.stable is not False:
+        return "yes" if cell.stable else ""
+    drifting = [each for each in cell.stability.values() if abs(each.value) >= STABLE_WITHIN]
+    return "unclear" if all(each.covers(0) for each in drifting) else "no"
+
+
+def reading(notes: Sequence[Note]) -> Listing:
+    rows = [(note.topic, "Check: " * note.doubtful + note.text) for note in notes]
+    return Listing("How the file was read", rows)
+
+
+def settings(analysis: Analysis) -> Listing:
+    rows = [
+        (ABOUT[key].label, ", ".join(value) if isinstance(value, tuple) else str(value))
+        for key, value in analysis.settings.items()
+        if value is not None and value is not False and value not in ((), "")
+    ]
+    return Listing("Settings", rows)

@@ -1,0 +1,227 @@
+"""The sidebar: where the data come from, and a widget for each option."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+import streamlit as st
+from starlette.formparsers import MultiPartParser
+
+from quantal_core.measure import find_stimuli
+from quantal_core.reading import Table
+from quantal_core.reading.amplitudes import looks_like_traces
+from quantal_core.reading.columns import column_kinds
+from quantal_core.reading.limits import MAX_FILE_BYTES, file_kind
+from quantal_core.reading.table import preview_table
+from quantal_ui.your_data.examples import EXAMPLES, Example
+from quantal_ui.your_data.options import (
+    ABOUT,
+    CV,
+    SHOT_NOISE,
+    TRAINS,
+    Group,
+    Options,
+    applicable,
+)
+from quantal_ui.your_data.source import Source, table_format
+
+# The server would otherwise write any upload of more than 1 MB to a temporary file.
+MultiPartParser.spool_max_size = 2 * MAX_FILE_BYTES
+
+_MOST_CHOICES = 300
+_NO_COLUMN = "(none)"
+
+
+@dataclass(frozen=True, eq=False)
+class Chosen:
+    """`key` tells sources apart, so that a new file starts with fresh options."""
+
+    key: str
+    source: Source
+    example: Example | None = None
+
+
+def choose_source(method: str) -> Chosen:
+    """An upload, or else pasted cells, or else one of the method's examples."""
+    edition = st.session_state.setdefault("data:edition", 0)
+    upload = st.file_uploader(
+        "Your file: CSV, text, xlsx or ABF",
+        key=f"data:file:{edition}",
+        help="It is held in memory for this visit only, and nobody else sees it.",
+    )
+    with st.expander("Paste from a spreadsheet"):
+        pasted = st.text_area("Cells, with or without their header", key=f"data:paste:{edition}")
+    if upload or pasted.strip():
+        st.button("Back to the simulated example", on_click=_forget_file, width="stretch")
+    if upload:
+        return _kept("main", upload.file_id, lambda: Source(upload.name, upload.getvalue()))
+    if pasted.strip():
+        return _kept("main", str(hash(pasted)), lambda: Source("pasted", f"{pasted}\n".encode()))
+
+    examples = {each.title: each for each in EXAMPLES if each.method == method}
+    title = next(iter(examples))
+    if len(examples) > 1:
+        title = st.radio("Simulated example", list(examples), horizontal=True)
+    chosen = replace(_kept("main", title, examples[title].source), example=examples[title])
+    source = chosen.source
+    st.download_button(
+        "Download the example as a template",
+        lambda: source.data,
+        source.name,
+        "text/csv",
+        on_click="ignore",
+        width="stretch",
+    )
+    return chosen
+
+
+def _forget_file() -> None:
+    st.session_state["data:edition"] += 1
+
+
+def _kept(slot: str, key: str, make: Callable[[], Source]) -> Chosen:
+    """The same `Source` from run to run of one visit, with whatever it has read already."""
+    kept = st.session_state.get(f"data:{slot}")
+    if kept is None or kept.key != key:
+        kept = st.session_state[f"data:{slot}"] = Chosen(key, make())
+    return kept
+
+
+class OptionWidgets:
+    """Draws the options that bear on one file. Each drawer can use what earlier ones have set."""
+
+    def __init__(self, method: str, chosen: Chosen) -> None:
+        self.method, self.source, self.prefix = method, chosen.source, f"data:{chosen.key}"
+        self.initial = dict((chosen.example and chosen.example.options) or {})
+        self.values: dict[str, Any] = {}
+        self.minis: Source | None = None
+        self.holds = self._ask_holds(is_example=chosen.example is not None)
+
+    @property
+    def options(self) -> Options:
+        return Options(**self.values)
+
+    def draw(self) -> None:
+        keys = list(applicable(self.method, self.holds))
+        groups = [group for group in Group if any(ABOUT[key].group is group for key in keys)]
+        drawers = {g: st.expander(g.value, expanded=self._opens(g)) for g in groups}
+        for group in reversed(groups):  # the file's format comes last on the page, first in logic
+            with drawers[group]:
+                if group is Group.STIMULI and self.holds != "table":
+                    self._suggest_stimuli()
+                for key in keys:
+                    if ABOUT[key].group is group:
+                        self.values[key] = self._widget(key)
+                if group is Group.ANALYSIS and self.method in (TRAINS, SHOT_NOISE):
+                    self._ask_minis()
+
+    def require_stimuli(self) -> None:
+        """Without this time, a table of traces would be taken for one of amplitudes."""
+        if self.holds == "traces" and self.values.get("first_stimulus_ms", 0) is None:
+            raise ValueError("Give the time of the first stimulus, under “Stimuli”.")
+
+    def _opens(self, group: Group) -> bool:
+        if self.source.simulated:
+            return False
+        if self.method == SHOT_NOISE:
+            return group is Group.ANALYSIS
+        return group is (Group.COLUMNS if self.holds == "table" else Group.STIMULI)
+
+    def _ask_holds(self, *, is_example: bool) -> str:
+        with suppress(ValueError):  # the analysis meets the same refusal, and shows it
+            if file_kind(self.source.data, self.source.name) == "abf":
+                return "abf"
+        if is_example or self.method == SHOT_NOISE:
+            return "traces" if self.initial or self.method == SHOT_NOISE else "table"
+        start = self.preview()
+        labels = {"table": "Amplitudes", "traces": "Raw traces"}
+        return st.radio(
+            "The file holds",
+            list(labels),
+            index=int(start is not None and looks_like_traces(start)),
+            format_func=labels.__getitem__,
+            key=f"{self.prefix}:holds",
+            horizontal=True,
+        )
+
+    def preview(self) -> Table | None:
+        """The first rows of a table, if they can be read."""
+        source, form = self.source, table_format(self.options)
+        with suppress(ValueError):
+            return source.remember(
+                "start", form, lambda: preview_table(source.data, source.name, form)
+            )
+        return None
+
+    def _suggest_stimuli(self) -> None:
+        if self.initial:
+            return
+        options = self.options
+        with suppress(ValueError):
+            key = (options.channel, options.start_ms, options.end_ms, options.time_unit)
+            found = self.source.remember(
+                "stimuli", key, lambda: find_stimuli(self.source.traces(options))
+            )
+            if found:
+                names = ("first_stimulus_ms", "interval_ms", "stimuli")
+                self.initial = dict(zip(names, vars(found).values(), strict=True))
+                st.caption("Suggested from the artefacts. Check them against the chart.")
+
+    def _ask_minis(self) -> None:
+        upload = st.file_uploader(
+            "Or a list of mini amplitudes",
+            key=f"data:minis:{st.session_state['data:edition']}",
+            help="One column. Its CV takes the place of the one above.",
+        )
+        if upload:
+            kept = _kept("minis", upload.file_id, lambda: Source(upload.name, upload.getvalue()))
+            self.minis = kept.source
+
+    def _widget(self, key: str) -> Any:
+        """Choices go in select boxes, which show a file's words as plain text."""
+        about, default = ABOUT[key], getattr(Options, key)
+        value = self.initial.get(key, default)
+        common: dict[str, Any] = {
+            "key": f"{self.prefix}:{self.holds}:{key}:{value}",
+            "help": about.help,
+        }
+        if about.kind is bool:
+            return st.toggle(about.label, **common)
+        common["placeholder"] = "Automatic"
+        if about.kind is int:
+            return st.number_input(about.label, 0, 1_000_000, value, **common)
+        if about.kind is float:
+            return st.number_input(about.label, value=value, step=0.1, format="%g", **common)
+        choices = list(about.choices) or self._choices(key)[:_MOST_CHOICES]
+        if about.kind is tuple:
+            common["placeholder"] = "Automatic" if choices else "Type, then press Enter"
+            return tuple(st.multiselect(about.label, choices, accept_new_options=True, **common))
+        if not choices:
+            return st.text_input(about.label, **common).strip() or default
+        index = None if default is None else choices.index(default) if about.choices else 0
+        picked = st.selectbox(about.label, choices, index, **common)
+        if key == "channel":
+            return str(choices.index(picked))
+        return "" if picked == _NO_COLUMN else picked
+
+    def _choices(self, key: str) -> Sequence[str]:
+        with suppress(ValueError):
+            if key == "channel":
+                channels = self.source.trace_file(self.options).channels
+                return [f"{i}: {channel.label}" for i, channel in enumerate(channels)]
+            if ABOUT[key].group is Group.COLUMNS and key != "rows":
+                return self._table_choices(key, self.source.table(self.options))
+        return []
+
+    def _table_choices(self, key: str, table: Table) -> list[str]:
+        kinds = self.source.remember("kinds", table, lambda: column_kinds(table))
+        labelled = [name for name, kind in kinds.items() if kind == "labels"]
+        if key == "where":
+            return [f"{n}={label}" for n in labelled for label in dict.fromkeys(table.columns[n])]
+        if key in ("before", "after") and self.method == CV:
+            if condition := self.values["condition"]:
+                return list(dict.fromkeys(table.columns[condition]))
+            labels = (label for name in labelled for label in table.columns[name])
+            return list(dict.fromkeys([*(n for n in kinds if kinds[n] == "amplitudes"), *labels]))
+        return list(kinds) if key == "value" else [*kinds, _NO_COLUMN]
