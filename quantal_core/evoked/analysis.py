@@ -28,6 +28,7 @@ class TrainAnalysis:
         q_star: Apparent quantal size of each response, q(1 + CV²), (k,).
         q_star_lower, q_star_upper: The same if all, or none, of the covariance is postsynaptic.
         q, quantal_content: Quantal size and number of vesicles, given the minis' CV, (k,).
+        q_lower, q_upper: The two bounds on q.
         presynaptic, postsynaptic: Quantal content and size over their first values, (k,).
         n_cum: Vesicles released over the train.
         occupancy: N_cum over the corrected N_cov.
@@ -51,6 +52,8 @@ class TrainAnalysis:
     q_star_lower: Estimates
     q_star_upper: Estimates
     q: Estimates
+    q_lower: Estimates
+    q_upper: Estimates
     quantal_content: Estimates
     presynaptic: Estimates
     postsynaptic: Estimates
@@ -124,6 +127,8 @@ def analyze_moments(
 
     parabola = fit_parabola(moments)
     q_star = estimators.q_star(moments, factor)
+    lower, upper = estimators.variance_over_mean(moments), estimators.q_star(moments)
+    to_q = 1 / (1 + cv_q**2)
     presynaptic, postsynaptic = estimators.depression_factors(moments, factor)
     pool_size, refill = estimators.pool_line(moments, steady)
     return TrainAnalysis(
@@ -137,9 +142,11 @@ def analyze_moments(
         q_var=parabola.slope().item(),
         q_late=estimators.late_slope(moments, steady).item(),
         q_star=q_star,
-        q_star_lower=estimators.variance_over_mean(moments),
-        q_star_upper=estimators.q_star(moments),
-        q=q_star.scaled(1 / (1 + cv_q**2)),
+        q_star_lower=lower,
+        q_star_upper=upper,
+        q=q_star.scaled(to_q),
+        q_lower=lower.scaled(to_q),
+        q_upper=upper.scaled(to_q),
         quantal_content=estimators.quantal_content(moments, cv_q, factor),
         presynaptic=presynaptic,
         postsynaptic=postsynaptic,

@@ -8,12 +8,14 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from quantal_core import intervals
 from quantal_core.arrays import Floats
 from quantal_core.checks import check_choice
+from quantal_core.estimate import Estimate
 from quantal_core.evoked.estimators import inverse_n_cov
-from quantal_core.evoked.moments import expected_moments
+from quantal_core.evoked.moments import Moments, expected_moments
 from quantal_core.evoked.parabola import fit_parabola
 from quantal_core.evoked.sites import P_DISTRIBUTIONS, beta_parameters
 from quantal_core.evoked.synapse import Synapse, Train, output_probabilities
@@ -39,6 +41,11 @@ def mini_cv(synapse: Synapse) -> float:
     return math.sqrt(
         scatter_factor(synapse.cv_intra) * scatter_factor(synapse.reached_cv_inter) - 1
     )
+
+
+def apparent_q(q: ArrayLike, synapse: Synapse) -> Floats:
+    """q* = q(1 + CV_intra²)(1 + CV_inter²): what fluctuations take a quantum to be (Eq. 17)."""
+    return np.asarray(q, dtype=float) * scatter_factor(mini_cv(synapse))
 
 
 def one_plus_c(p: float, cv_p: float, distribution: str) -> float:
@@ -80,6 +87,11 @@ def exact_one_minus_d(synapse: Synapse, train: Train) -> Floats:
     return _exact_inverse_n_cov(synapse, train) / np.where(
         without > 1e-12 / synapse.n_sites, without, np.nan
     )
+
+
+def measured_factor(moments: Moments, n_without: float) -> Estimate:
+    """A factor as simulated: the N_cov expected without its cause, over the one found."""
+    return moments.first_pair().estimate(inverse_n_cov).scaled(n_without).item()
 
 
 def steps_from_n_cov(synapse: Synapse, train: Train) -> tuple[Step, ...]:

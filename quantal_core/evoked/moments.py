@@ -129,11 +129,13 @@ class Moments:
 
     def variances(self) -> Estimates:
         value, error = self.derive(lambda _, variance, __: variance)
-        # A sample that misses its distribution's tail looks lighter-tailed than a Gaussian.
-        gaussian = (value + self.background) * np.sqrt(2 / (self.n_trials - 1))
-        total = intervals.logarithmic(
-            value + self.background, np.maximum(error, gaussian), self.fourth_moment_df
-        )
+        # A skewed sample that misses its long tail understates its own error. As a floor, take
+        # the kurtosis as 2.4 + 1.5·skewness², which is typical of sums of a few quanta.
+        spread, k = value + self.background, self.mean.shape[-1]
+        third = np.nan_to_num(self.n_trials) * self.errors[..., range(k), range(k, 2 * k)]
+        skew_squared = third**2 / np.where(spread > 0, spread, 1) ** 3
+        floor = spread * np.sqrt((1.4 + 1.5 * skew_squared) / (self.n_trials - 1))
+        total = intervals.logarithmic(spread, np.maximum(error, floor), self.fourth_moment_df)
         low, high = (np.nan_to_num(end) - self.background for end in (total.low, total.high))
         return Estimates(value, low, high)
 
@@ -223,3 +225,17 @@ def check_polarity(name: str, amplitudes: Floats) -> None:
             f"{name} must be positive on average, not {amplitudes.mean():.3g}: "
             "flip the sign of inward currents"
         )
+
+
+def expected_trend(moments: Moments) -> tuple[Floats, Floats]:
+    """Two ends of the regression of the second response on the first, three SDs to each side."""
+    if len(moments.mean) < 2 or moments.variance[0] <= 0:
+        return np.empty(0), np.empty(0)
+    offset = np.array([-3, 3]) * math.sqrt(moments.variance[0])
+    slope = moments.covariance[0] / moments.variance[0]
+    return moments.mean[0] + offset, moments.mean[1] + slope * offset
+
+
+def variance_without_drift(exact: TrainPrediction, *, rundown: float, n_trials: int) -> Floats:
+    """The trials' own variance, averaged over a recording that runs down: what segments aim at."""
+    return exact.variance * (rundown_gain(rundown, n_trials) ** 2).mean()

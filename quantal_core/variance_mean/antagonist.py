@@ -5,7 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import linalg
 
+from quantal_core import intervals
 from quantal_core.estimate import Estimate, Estimates
 from quantal_core.evoked.moments import Moments, Values
 from quantal_core.variance_mean.fit import as_conditions
@@ -33,19 +35,20 @@ def compare_antagonist(
         raise ValueError(
             f"blocked must hold {len(without)} conditions, like control, not {len(under)}"
         )
-    return antagonist_from_moments(condition_moments(without + under))
+    return antagonist_from_moments(condition_moments(without), condition_moments(under))
 
 
-def antagonist_from_moments(moments: Moments) -> AntagonistTest:
-    """`moments` holds the control conditions, then the same under the antagonist."""
-    k = len(moments.mean) // 2
+def antagonist_from_moments(control: Moments, blocked: Moments) -> AntagonistTest:
+    """The same test on the moments of each condition, measured or exact."""
+    k, df = len(control.mean), min(control.df, blocked.df)
+    means = np.concatenate([control.mean, blocked.mean])
+    errors = linalg.block_diag(control.errors[:k, :k], blocked.errors[:k, :k])
 
-    def remaining(mean: Values, *_: Values) -> Values:
-        return mean[..., k:] / mean[..., :k]
+    def ratios(mean: Values) -> Values:
+        remaining = mean[..., k:] / mean[..., :k]
+        return np.concatenate([remaining, remaining[..., -1:] / remaining[..., :1]], axis=-1)
 
-    usable = np.logical_and(*np.split(moments.responds, 2))
-    relief = moments.estimate_positive(lambda m, *_: remaining(m)[..., -1:] / remaining(m)[..., :1])
-    return AntagonistTest(
-        moments.estimate_positive(remaining).where(usable),
-        relief.where(usable[0] & usable[-1] & (k > 1)).item(),
-    )
+    found = intervals.logarithmic(*intervals.propagate(ratios, means, errors), df)
+    usable = control.responds & blocked.responds
+    found = found.where([*usable, usable[0] and usable[-1] and k > 1])
+    return AntagonistTest(found.select(np.s_[:k]), found[k])

@@ -40,6 +40,7 @@ def fit_moments(
         alpha=n_sites.where(False),
         release_probability=release,
         curve=curve,
+        weights=parabola.weights,
         residuals=(moments.variance - curve(moments.mean)) * np.sqrt(weights),
         chi_square=np.where(
             parabola.usable, ((moments.variance - best) ** 2 * weights).sum(-1), np.nan

@@ -34,13 +34,14 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Fits:
-    """`release_probability` and `residuals` (in standard errors) run over the conditions."""
+    """`release_probability`, `weights` and `residuals` run over the conditions."""
 
     q: Estimates
     n_sites: Estimates
     alpha: Estimates
     release_probability: Estimates
     curve: Curve
+    weights: Floats
     residuals: Floats
     chi_square: Floats
     df: int
@@ -58,7 +59,7 @@ def as_probability(value: Floats, low: Floats, high: Floats) -> Estimates:
 
 def with_error_of_means(release: Estimates, moments: Moments) -> Estimates:
     """Widen intervals on P = I/(N·q) that took each mean I as exact."""
-    means = moments.means()
+    release, means = as_probability(release.value, release.low, release.high), moments.means()
     reach = (
         release.value * (means.high - means.value) / np.where(moments.responds, means.value, np.nan)
     )

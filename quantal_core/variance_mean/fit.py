@@ -34,6 +34,7 @@ class VarianceMeanFit:
         alpha: Unevenness of release (Eq. 12), from the "uneven-p" model; under 2 is uneven.
         release_probability, mean, variance: Of each condition, (k,).
         curve: The fitted variance, as a function of the mean.
+        weights: Each condition's share of the weight in the fit, (k,).
         residuals: Distance of each variance from the curve, in standard errors, (k,).
         chi_square, df, p_value: How well the model's curve can fit.
         drift_p_value: Of Spearman's test for a trend within each condition, (k,).
@@ -46,6 +47,7 @@ class VarianceMeanFit:
     mean: Estimates
     variance: Estimates
     curve: Curve
+    weights: Floats
     residuals: Floats
     chi_square: float
     df: int
@@ -105,6 +107,7 @@ def fit_variance_mean(
         mean=moments.means(),
         variance=moments.variances(),
         curve=fits.curve,
+        weights=fits.weights / fits.weights.sum(),
         residuals=fits.residuals,
         chi_square=float(fits.chi_square),
         df=max(fits.df, 0),

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from quantal_core.arrays import Floats
 from quantal_core.checks import check_count, check_number
+from quantal_core.evoked.sites import beta_parameters
 from quantal_core.evoked.synapse import Synapse
 
 
@@ -79,6 +80,11 @@ class Connection:
 def cv_of_p(p: ArrayLike, alpha: float) -> Floats:
     """CV_P = √((1 − P)/(P + α)) (Eq. 12)."""
     return np.sqrt((1 - np.asarray(p, dtype=float)) / (np.asarray(p) + alpha))
+
+
+def alpha_for_cv(p: float, cv_p: float) -> float:
+    """The α whose family has this CV at this release probability."""
+    return beta_parameters(p, cv_p)[0] if cv_p > 1e-6 else math.inf
 
 
 def cv_qi(cv_intra: float, cv_inter: float) -> float:

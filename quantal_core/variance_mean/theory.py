@@ -60,15 +60,21 @@ def peak_cv_intra(connection: Connection) -> float:
     return math.sqrt(own**2 + latency**2 + (own * latency) ** 2)
 
 
+def peak_cvs(connection: Connection) -> tuple[float, float]:
+    """CV_QI and CV_QII, in the paper's convention."""
+    between = connection.at(0.0).reached_cv_inter
+    return cv_qi(peak_cv_intra(connection), between), between
+
+
 def connection_shares(connection: Connection, p: ArrayLike) -> VarianceShares:
     """The closed form for this connection. It knows nothing of saturation or spillover."""
-    cv_inter = connection.at(0.5).reached_cv_inter
+    within, between = peak_cvs(connection)
     return multinomial_variance(
         p,
         connection.n_sites,
         peak_quantal_size(connection),
-        cv_qi=cv_qi(peak_cv_intra(connection), cv_inter),
-        cv_qii=cv_inter,
+        cv_qi=within,
+        cv_qii=between,
         alpha=connection.alpha,
     )
 

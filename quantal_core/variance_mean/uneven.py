@@ -71,6 +71,7 @@ def fit_uneven(
             curve, _, _ = _best_curve(moments, weights)
             expected = plausible(moments, curve(moments.mean))
             weights = curve_weights(moments, expected) if weighting == "fitted" else weights
+        fitted_with = weights
         errors = parabola.moments if weighting == "published" else errors_at(moments, expected)
         weights = inverse(residual_variance(errors, curve.steepness(moments.mean)))
         _, chi_square, wedge = _best_curve(moments, weights)
@@ -104,6 +105,7 @@ def fit_uneven(
         alpha=alpha.select(only).where(np.isfinite(n_sites.value)),
         release_probability=with_error_of_means(release, moments).where(usable[..., None]),
         curve=curve,
+        weights=fitted_with,
         residuals=(moments.variance - curve(moments.mean)) * np.sqrt(weights),
         chi_square=np.where(usable, chi_square, np.nan),
         df=moments.mean.shape[-1] - 3,

@@ -42,6 +42,8 @@ def condition_moments(
 
 def variance_of_variance(values: Floats) -> Floats:
     """Lanore & Silver's Eq. 16 along the last axis. In a small sample it can be zero or less."""
+    if values.shape[-1] < 4:
+        return np.zeros(values.shape[:-1])
     return stats.kstatvar(values - values.mean(axis=-1, keepdims=True), 2, axis=-1)
 
 

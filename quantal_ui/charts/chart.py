@@ -63,7 +63,7 @@ class Chart:
     layers: Sequence[Layer]
     alt: str
     wide: bool = False
-    height: int = 330
+    height: int = 340
 
     def ranges(self) -> tuple[tuple[float, float], tuple[float, float]]:
         """The ends of the x axis and of the y axis."""

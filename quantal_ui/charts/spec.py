@@ -77,7 +77,8 @@ def _position(channel: str, axis: Axis) -> dict[str, Any]:
         guide = {"values": list(range(len(axis.ticks))), "labelExpr": f"{names}[datum.value]"}
         guide |= {"grid": False, "labelOverlap": False, "labelLimit": 220}
     elif axis.log:
-        guide["values"] = alt.ExprRef(expr=_log_ticks(ends))
+        guide = {"values": alt.ExprRef(expr=_log_ticks(ends)), "labelExpr": _TICK_LABEL}
+        guide["tickCount"] = 100  # or Vega thins the values out
     elif axis.whole:
         guide |= {"tickMinStep": 1, "labelExpr": f"datum.value % 1 ? '' : {_TICK_LABEL}"}
     lettering = {"labelFontSize": 13, "titleFontSize": 14, "labelColor": INK, "titleColor": INK}
@@ -167,7 +168,7 @@ def _legend(looks: dict[str, Look]) -> dict[str, Any]:
         }
         for channel, value in symbol.items():
             channels.setdefault(channel, []).append(value)
-    entry_px = 44 + 6.4 * sum(sorted(map(len, looks))[-3:]) / min(len(looks), 3)
+    entry_px = 42 + 6.0 * max(map(len, looks))
     legend = alt.Legend(
         orient="bottom",
         title=" ",

@@ -150,7 +150,8 @@ class Table(Control):
         return "~".join("_".join(map(Slider.encode, self.columns, row)) for row in value)
 
     def describe(self, value: Rows) -> str:
-        return "; ".join(" ".join(map(number, row)) for row in value)
+        heading = ", ".join(column.symbol or column.name for column in self.columns)
+        return f"({heading}) " + " ".join(f"({', '.join(map(number, row))})" for row in value)
 
     @staticmethod
     def _parse_cell(column: Slider, text: str) -> float:

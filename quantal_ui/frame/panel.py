@@ -76,7 +76,8 @@ class Panel:
     Attributes:
         path: The page's URL path, without a slash.
         main: The three to five controls shown first.
-        tab_controls: Controls that matter to one tab only, shown on it, by the tab's key.
+        tab_controls: Controls shown above one tab's charts, by the tab's key. One that is also in
+            a drawer moves out of it while that tab is open.
         limits: Rules that keep the settings feasible and quick, applied in order.
     """
 

@@ -17,8 +17,9 @@ def draw_sidebar(panel: Panel, state: PageState, *, can_pin: bool = True) -> Non
         _draw_presets(panel, state)
         draw_controls(panel.main, state)
         _draw_buttons(panel, state, can_pin)
+        on_the_tab = panel.tab_controls.get(state.tab, ())
         for drawer in panel.drawers:
-            shown = _shown(drawer.controls, state)
+            shown = [c for c in _shown(drawer.controls, state) if c not in on_the_tab]
             if not shown:
                 continue
             box = st.expander(drawer.name, key=f"drawer:{drawer.name}", on_change="rerun")
@@ -112,7 +113,7 @@ def _draw_table(table: Table, state: PageState) -> None:
                 max_value=c.high,
                 step=c.step,
                 default=c.default,
-                width=46,
+                width=38,
             )
             for c in table.columns
         },

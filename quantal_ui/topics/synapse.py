@@ -73,6 +73,11 @@ INTERVAL = LogSlider(
     help="Time from one stimulus to the next. 10 ms is 100 Hz.",
 )  # fmt: skip
 
+RUNDOWN = Slider(
+    "rundown", "Rundown", default=0.0, low=0, high=0.9,
+    help="Share of every amplitude that is lost, steadily, by the last trial of a recording.",
+)  # fmt: skip
+
 # The protocol of Scheuss & Neher 2001, with their quantal size of 1.
 SCHEUSS_NEHER = {
     "n_sites": 500,

@@ -125,6 +125,7 @@ def test_presets_work_and_survive_a_link(page):
 @each_tab
 def test_the_ends_of_every_control(panel, tab):
     own = {c.key for c in panel.tab_controls.get(tab.key, ())}
+    own |= {c.key for drawer in panel.drawers for c in drawer.controls}
     others = {c.key for controls in panel.tab_controls.values() for c in controls} - own
     for key, control in panel.controls.items():
         for value in ends_of(control) if key not in others else ():

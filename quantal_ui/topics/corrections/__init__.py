@@ -1,0 +1,1 @@
+"""The factors between the apparent and the true number of sites."""

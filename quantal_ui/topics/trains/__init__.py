@@ -1,0 +1,1 @@
+"""Mean, variance and covariance in trains."""

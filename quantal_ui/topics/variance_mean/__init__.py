@@ -1,0 +1,1 @@
+"""Variance against mean across release probabilities."""
