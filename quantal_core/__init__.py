@@ -1,6 +1,6 @@
 """Quantal analysis of synapses: models, simulators, exact theory and estimators."""
 
-from quantal_core import cv, evoked, shot_noise, variance_mean
+from quantal_core import cv, design, evoked, shot_noise, variance_mean
 from quantal_core.cv import compare_cv
 from quantal_core.estimate import Caveat, Estimate, Estimates
 from quantal_core.evoked import Synapse, Train, analyze_trains, predict_trains, simulate_trains
@@ -18,6 +18,7 @@ __all__ = [
     "analyze_trains",
     "compare_cv",
     "cv",
+    "design",
     "evoked",
     "fit_variance_mean",
     "predict_trains",
