@@ -1,6 +1,6 @@
 """How often the 95% intervals for evoked release cover the truth, where the assumptions hold.
 
-Run from the checkout: python benchmarks/evoked_coverage.py [experiments]
+Run from the checkout: python -m benchmarks.evoked_coverage [experiments]
 The tests run a small version of the same study.
 """
 

@@ -49,9 +49,9 @@ def estimate_variability(
     (rare,), (certain,) = as_conditions("low", [low]), as_conditions("high", [high])
     check_number("background_variance", background_variance, at_least=0)
     check_number("n_sites", n_sites, at_least=1, infinite=True)
-    noise, floor = math.sqrt(background_variance), float(np.median(rare))
-    threshold = floor + max(3 * noise, 1e-9 * float(np.abs(rare).max()))
-    successes = rare[rare > threshold] - floor
+    noise = math.sqrt(background_variance)
+    threshold = max(3 * noise, 1e-9 * float(np.abs(rare).max()))
+    successes = rare[rare > threshold]
     failure_rate = 1 - len(successes) / len(rare)
     if len(successes) < _FEWEST_SUCCESSES or failure_rate < 0.6:
         caveat = Caveat(

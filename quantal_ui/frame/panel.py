@@ -7,6 +7,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 from quantal_ui.frame.controls import Control, Slider
+from quantal_ui.frame.text import literal
 
 LINK_VERSION = "1"
 SEED = Slider("seed", "Seed", default=1, low=0, high=999_999, step=1, help="Fixes the randomness.")
@@ -132,13 +133,15 @@ class Panel:
         for key, text in query.items():
             control = self.controls.get(key)
             if control is None:
-                notes.append(f"The link's “{key[:40]}” is not a setting here, and was ignored.")
+                notes.append(
+                    f"The link's “{literal(key[:40])}” is not a setting here, and was ignored."
+                )
                 continue
             try:
                 values[key] = control.parse(text)
             except ValueError as error:
                 notes.append(
-                    f"The link's “{key}” ({control.name}) must be {error}. "
+                    f"The link's “{literal(key)}” ({control.name}) must be {error}. "
                     f"Using {control.describe(control.default)} instead."
                 )
         return self.defaults | values, notes

@@ -72,7 +72,7 @@ def reset(panel: Panel, state: PageState) -> None:
 
 def _shared_for(panel: Panel) -> dict[str, Any]:
     shared = st.session_state.get("shared", {})
-    return {key: shared[key] for key, c in panel.controls.items() if c.shared and key in shared}
+    return {key: shared.get(key, c.default) for key, c in panel.controls.items() if c.shared}
 
 
 def _share(panel: Panel, settings: Settings) -> None:

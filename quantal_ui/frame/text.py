@@ -6,7 +6,7 @@ import re
 
 from quantal_core.estimate import format_number as number
 
-__all__ = ["number", "percent", "rich", "tex"]
+__all__ = ["literal", "number", "percent", "rich", "tex"]
 
 
 def percent(share: float, digits: int = 2) -> str:
@@ -25,8 +25,15 @@ def tex(value: float, digits: int = 3) -> str:
     return re.sub(r"e\+?(-?)0*(\d+)", r"\\times10^{\1\2}", text)
 
 
+def literal(text: str) -> str:
+    """Someone else's text, made safe from the marks of `rich` by an invisible word joiner."""
+    return text.replace("**", "*\u2060*").replace("_", "\u2060_")
+
+
 def rich(text: str) -> str:
     """Our own prose as HTML: **bold**, and subscripts for symbols such as N_var and CV_QII."""
     escaped = html.escape(text, quote=False)
     escaped = re.sub(r"\*\*(.+?)\*\*", r"<strong>\1</strong>", escaped)
-    return re.sub(r"\b(CV|\w)_(\w{1,5})\b", r"\1<sub>\2</sub>", escaped, flags=re.ASCII)
+    return re.sub(
+        r"\b(CV|\w)_(\w{1,3}|intra|inter)\b", r"\1<sub>\2</sub>", escaped, flags=re.ASCII
+    ).replace("\u2060", "")

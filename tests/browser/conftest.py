@@ -3,38 +3,20 @@
 import contextlib
 import os
 import shutil
-import socket
-import subprocess
-import sys
-import time
-import urllib.request
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
+
+from benchmarks.server import APP, running
 
 expect.set_options(timeout=30_000)
 
 
 @contextlib.contextmanager
-def running_app(folder, command=(sys.executable, "-m", "quantal_ui.cli"), port=None):
+def running_app(folder, command=APP, port=0):
     """Serve the app from `folder`, and give its address."""
-    if port is None:
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            port = probe.getsockname()[1]
-    options = ["--server.port", str(port), "--server.headless", "true"]
-    process = subprocess.Popen([*command, "app", *options], cwd=folder, stdout=subprocess.DEVNULL)
-    address = f"http://127.0.0.1:{port}"
-    try:
-        for _ in range(300):
-            assert process.poll() is None, "the server stopped"
-            with contextlib.suppress(OSError), urllib.request.urlopen(f"{address}/_stcore/health"):
-                break
-            time.sleep(0.2)
-        yield address
-    finally:
-        process.terminate()
-        process.wait(30)
+    with running(command, port=port, folder=folder) as server:
+        yield server.address
 
 
 @pytest.fixture(scope="session")

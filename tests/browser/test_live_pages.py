@@ -1,0 +1,108 @@
+"""Each live page in real Chromium, entered by a deep link."""
+
+import csv
+import io
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+LIVE = ["", "variance-mean", "trains", "corrections", "cv-method", "shot-noise"]
+CHART = "[data-testid=stVegaLiteChart] svg.marks"
+
+
+def settled(page):
+    """Wait until the script has ended and two charts hold marks, then give the page's numbers."""
+    expect(page.locator(f"{CHART} >> nth=1").locator(".role-mark > *").first).to_be_attached()
+    expect(page.locator("[data-test-script-state=notRunning]")).to_be_attached()
+    expect(page.get_by_test_id("stException")).to_have_count(0)
+    expect(page.locator(".katex-error")).to_have_count(0)
+    return page.locator(".ql-sentence").inner_text() + page.locator(".ql-results").inner_text()
+
+
+def press_on_slider(page, key="ArrowRight", index=0):
+    before = page.url
+    page.get_by_test_id("stSidebar").get_by_role("slider").nth(index).press(key)
+    expect(page).not_to_have_url(before)
+
+
+@pytest.mark.parametrize("path", LIVE)
+def test_cold_deep_link_then_a_slider_then_the_copied_url(page, start_app, tmp_path, path):
+    with start_app(tmp_path) as address:
+        page.goto(f"{address}/{path}")
+        opening = settled(page)
+        expect(page.get_by_role("link", name="Pitfalls").first).to_be_visible()
+        expect(page.locator(CHART).first).to_be_in_viewport(ratio=1)
+        expect(page.get_by_role("button", name="New experiment")).to_be_in_viewport()
+        for chart in page.get_by_test_id("stVegaLiteChart").all():
+            assert len(chart.get_attribute("aria-label")) > 20
+
+        drawn = page.locator(CHART).first.element_handle()
+        before = drawn.inner_html()
+        press_on_slider(page)
+        # The same element changes: the chart is updated in place, and never blank in between.
+        page.wait_for_function("([svg, old]) => svg.innerHTML != old", arg=[drawn, before])
+        changed = settled(page)
+        assert drawn.evaluate("svg => svg.isConnected")
+        assert changed != opening
+
+        other = page.context.new_page()
+        other.goto(page.url)
+        assert settled(other) == changed
+
+
+def test_reloading_after_a_restart_restores_the_view(page, start_app, tmp_path):
+    with start_app(tmp_path) as address:
+        page.goto(f"{address}/trains")
+        settled(page)
+        page.get_by_role("tab", name="Covariance").click()
+        expect(page).to_have_url(re.compile("tab=covariance"))
+        page.get_by_role("button", name="Pin to compare").click()
+        expect(page.locator(".ql-notes")).to_contain_text("Now change one")
+        press_on_slider(page, index=1)
+        expect(page.locator(".ql-notes")).to_contain_text("p = 0.6.")
+        before = settled(page)
+    with start_app(tmp_path, port=int(address.rsplit(":", 1)[1])):
+        page.reload()
+        assert settled(page) == before
+
+
+def test_the_synapse_follows_the_visitor_and_the_back_button_undoes(page, server):
+    page.goto(f"{server}/?n_sites=17")
+    settled(page)
+    page.get_by_role("link", name="Variance–mean").first.click()
+    expect(page.locator(".ql-sentence")).to_contain_text("20 pA and 17.")
+    press_on_slider(page)
+    expect(page.locator(".ql-sentence")).to_contain_text("20 pA and 20.")
+    press_on_slider(page)
+    expect(page.locator(".ql-sentence")).to_contain_text("20 pA and 25.")
+    page.go_back()
+    expect(page.locator(".ql-sentence")).to_contain_text("20 pA and 20.")
+
+
+def test_a_preset_and_a_drawer(page, server):
+    page.goto(f"{server}/corrections")
+    settled(page)
+    page.get_by_role("combobox", name="Preset").click()
+    page.get_by_role("option", name="M = 20, 10%").click()
+    expect(page.locator(".ql-sentence")).to_contain_text("Ncov = 295")
+    page.get_by_text("Sites and quanta").click()
+    page.get_by_role("slider", name="Release sites").press("ArrowRight")
+    expect(page.locator(".ql-sentence")).to_contain_text("For 600 sites")
+
+
+def test_exports_download(page, server):
+    page.goto(f"{server}/variance-mean")
+    settled(page)
+    page.get_by_text("Export: numbers").click()
+
+    def downloaded(name):
+        with page.expect_download() as download:
+            page.get_by_role("button", name=name).first.click()
+        return download.value.path().read_bytes()
+
+    rows = csv.DictReader(io.StringIO(downloaded("Plotted numbers").decode("utf-8-sig")))
+    assert sum(row["series"] == "Measured" for row in rows) == 5
+    assert b"Variance against mean" in downloaded("SVG")
+    assert downloaded("PNG").startswith(b"\x89PNG")
+    assert b"qc.fit_variance_mean(" in downloaded("Python script")
