@@ -1,0 +1,96 @@
+"""What a lesson is made of. Nothing here needs Streamlit."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from quantal_ui.charts import Chart
+from quantal_ui.frame import Choice, Control, Panel, Readout, Settings, number
+
+UNANSWERED = "none"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What is revealed. `sentence` shows the pitfall and `remedy` its cure, in live numbers."""
+
+    sentence: str
+    remedy: str
+    charts: Sequence[Chart]
+    readouts: Sequence[Readout]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Lesson:
+    """One pitfall, as a corner of a full page: `values` and the sliders are that page's settings.
+
+    The slug, the sliders' keys and defaults, and the order of the options are part of shared links.
+
+    Attributes:
+        myth: The tempting wrong conclusion, which is the heading.
+        scene, question: Shown before the answer. A field such as {n_sites} takes its opening value.
+        picture: The raw data of the scene, which must not give the answer away.
+        options: Predictions, by their code in the URL. `answer` is the right one's code.
+        fact: What is true instead of the myth, in one sentence.
+        cure: The change of settings that is the remedy.
+        translate: The page's settings for sliders that the page does not have.
+    """
+
+    slug: str
+    myth: str
+    scene: str
+    picture: Callable[[Settings], Chart]
+    question: str
+    options: Mapping[str, str]
+    answer: str
+    fact: str
+    cause: str
+    source: str
+    page: Panel
+    tab: str
+    values: Mapping[str, Any]
+    sliders: Sequence[Control]
+    outcome: Callable[[Settings], Outcome]
+    cure: Callable[[Settings], Mapping[str, Any]] | None = None
+    cure_tab: str = ""
+    translate: Callable[[Settings], Mapping[str, Any]] | None = None
+
+    @cached_property
+    def panel(self) -> Panel:
+        """What the lesson's own URL holds. The path keeps each lesson's state apart."""
+        which = Choice("lesson", "Lesson", default="", options={self.slug: self.myth}, help="")
+        guesses = {UNANSWERED: "no prediction", **self.options}
+        guess = Choice("guess", "Prediction", default=UNANSWERED, options=guesses, help="")
+        return Panel(f"pitfalls#{self.slug}", (which, guess, *self.sliders))
+
+    def settings(self, **chosen: Any) -> tuple[Settings, list[str]]:
+        """The full page's settings at these slider values, and a note for each limit applied."""
+        own = self.panel.defaults | chosen
+        known = {key: value for key, value in own.items() if key in self.page.controls}
+        translated = self.translate(own) if self.translate else {}
+        return self.page.limited(self.page.settings(**{**self.values, **known, **translated}))
+
+    def opening(self, text: str) -> str:
+        """`text` with the opening settings in its fields."""
+        return text.format_map({**self.panel.defaults, **self.settings()[0]})
+
+
+@dataclass(frozen=True)
+class Chapter:
+    """The lessons on one method, and what that method does."""
+
+    name: str
+    method: str
+    lessons: Sequence[Lesson]
+
+
+def slider(control: Control, default: float, **changes: Any) -> Control:
+    """A page's control for a lesson: its own default and range, and not carried to other pages."""
+    return replace(control, default=default, shared=False, **changes)
+
+
+def amount(value: float, unit: str) -> str:
+    """A number with its unit, or the words for one that is not determined."""
+    return number(value) if math.isnan(value) else f"{number(value)} {unit}"
