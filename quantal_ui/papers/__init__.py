@@ -1,0 +1,1 @@
+"""The page that sets the published results against ours."""
