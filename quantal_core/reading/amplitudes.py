@@ -66,6 +66,8 @@ def select_amplitudes(
         table, columns = _shorten(table, columns, n_stimuli, remarks)
     working_unit, factors, unit_note = find_scale(columns.values, unit)
     notes += [*remarks, unit_note]
+    parts = filter(None, (columns.cell, columns.condition, columns.trial))
+    table = replace(table, columns=table.columns | {name: table.labels(name) for name in parts})
     values = np.column_stack([table.numbers(n, skip_text=skip_text) for n in columns.values])
     values *= factors
     if unit_note.doubtful and 0 < np.nanmax(np.abs(values), initial=0) < 1e-6:
@@ -130,9 +132,9 @@ def _stimuli(table: Table, name: str, at: Iterable[int] | None = None) -> list[s
 
 
 def _keep(table: Table, name: str, label: str, notes: list[Note]) -> Table:
-    keep = np.array([cell == label for cell in table.columns[name]])
+    keep = np.array([cell == label for cell in table.labels(name)])
     if not keep.any():
-        labels = listed(list(dict.fromkeys(table.columns[name])))
+        labels = listed(list(dict.fromkeys(table.labels(name))))
         raise ValueError(f"No row has {quoted(label)} in column {quoted(name)}, only {labels}.")
     text = f"{(~keep).sum():,} rows in which {quoted(name)} is not {quoted(label)}."
     notes.append(Note("Left out", text))

@@ -46,7 +46,7 @@ def column_kinds(table: Table) -> dict[str, str]:
             kinds[name] = "counts"
         elif is_time_name(name):
             kinds[name] = "times"
-        elif _CELL.fullmatch(name) or 2 * sum(map(is_number, sample)) < len(sample):
+        elif _CELL.fullmatch(name) or 5 * sum(map(is_number, sample)) < len(sample):
             kinds[name] = "labels"
         else:
             repeats = 2 * len(set(cells)) <= len(cells)
@@ -89,9 +89,7 @@ def choose_columns(table: Table, given: Columns, *, train: bool) -> tuple[Column
     labels = [name for name, kind in free.items() if kind == "labels"]
     if cell is None:
         cell = next(filter(_CELL.fullmatch, labels), "")
-    groupings = [
-        n for n in labels if n != cell and 1 < len(set(table.columns[n])) < len(table.rows)
-    ]
+    groupings = [n for n in labels if n != cell and 1 < len(set(table.labels(n))) < len(table.rows)]
 
     notes: list[Note] = []
     if not values:

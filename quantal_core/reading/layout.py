@@ -81,7 +81,10 @@ def find_layout(head: Sequence[Row], header_row: int | None) -> Layout:
     if titles := head[: start if at is None else at]:
         rows = numbered("row", (number for number, _ in titles))
         first = next(filter(None, titles[0][1]))
-        notes.append(Note("Left out", f"Text above the table: {rows} ({quoted(first)})."))
+        number, cells = titles[-1]
+        like_header = at is not None and number + 1 == head[at][0] and len(cells) == len(header)
+        text = f"Text above the table: {rows} ({quoted(first)})."
+        notes.append(Note("Left out", text, doubtful=like_header))
     return Layout(header, head[start][0], notes)
 
 
@@ -118,14 +121,24 @@ def _first_data(head: Sequence[Row], numeric: list[int]) -> int:
     counts = [(0, 1) if _is_remark(cells) else _count(cells, numeric) for _, cells in head]
     most = max(numbers for numbers, _ in counts)
     start = next(i for i, (numbers, _) in enumerate(counts) if numbers > most / 2)
-    while start and (counts[start - 1][1] == 0 or counts[start - 1][0]):
-        before = head[start - 1]
-        adjacent = before[0] + 1 == head[start][0]
-        is_title = not counts[start - 1][0] and is_text(before[1][0]) and len(before[1]) == 1
-        if is_title or (counts[start - 1][1] and not adjacent):
+    while start:
+        (numbers, texts), (number, cells) = counts[start - 1], head[start - 1]
+        adjacent = number + 1 == head[start][0]
+        if texts:
+            flawed = numbers > 0 or (texts == 1 and _shares_label(cells, head[start][1], numeric))
+            is_data = adjacent and flawed
+        else:
+            is_data = numbers > 0 or len(cells) > 1 or not is_text(cells[0])
+        if not is_data:
             break
         start -= 1
     return start
+
+
+def _shares_label(cells: list[str], below: list[str], numeric: list[int]) -> bool:
+    """Whether a row repeats a label of the next, as rows of a long table do and a header not."""
+    pairs = enumerate(zip(cells, below, strict=False))
+    return any(own == other and is_text(own) and i not in numeric for i, (own, other) in pairs)
 
 
 def _find_header(head: Sequence[Row], numeric: list[int]) -> tuple[int | None, int]:

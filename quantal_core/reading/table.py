@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
+from unicodedata import normalize
 
 import numpy as np
 from numpy.typing import NDArray
@@ -86,6 +87,11 @@ class Table:
             )
         return values
 
+    def labels(self, name: str) -> list[str]:
+        """One column's cells, with labels that look alike made alike."""
+        alike = {cell: " ".join(normalize("NFC", cell).split()) for cell in set(self.columns[name])}
+        return [alike[cell] for cell in self.columns[name]]
+
     def take(self, keep: NDArray[np.bool_]) -> "Table":
         at = np.flatnonzero(keep).tolist()
         columns = {name: [cells[i] for i in at] for name, cells in self.columns.items()}
@@ -155,12 +161,12 @@ def open_table(data: bytes, name: str, form: TableFormat) -> TableStream:
 
 
 def _filled(rows: Iterator[Row]) -> Iterator[Row]:
-    """The rows that hold anything, without their trailing blank cells."""
+    """The rows that hold more than dashes, without their trailing blank cells."""
     n_blank = 0
     for number, cells in rows:
         if len(cells) > MAX_COLUMNS:
             raise ValueError(f"Row {number} has more than the limit of {MAX_COLUMNS:,} columns.")
-        if not any(cells):
+        if not any(cell and cell != "-" for cell in cells):
             n_blank += max(1, len(cells))
             check_cells(n_blank)
             continue
@@ -174,11 +180,11 @@ def _body(rows: Iterator[Row], layout: Layout, delimiter: str, notes: list[Note]
     blank: list[int] = []
     summaries: list[int] = []
     pending: list[Row] = []  # lines of words: a footer, unless more data follow
-    previous, width = layout.first_row - 1, 0
+    previous, width, last_width = layout.first_row - 1, 0, 0
     for number, cells in rows:
         blank += range(previous + 1, number)
         after_gap, previous = number > previous + 1, number
-        is_label = len(cells) == 1 and (width > 1 or after_gap or pending or cells[0] == "```")
+        is_label = len(cells) == 1 and (last_width > 1 or after_gap or pending or cells[0] == "```")
         if is_label and is_text(cells[0]):
             pending.append((number, cells))
             check_cells(len(pending))
@@ -191,7 +197,7 @@ def _body(rows: Iterator[Row], layout: Layout, delimiter: str, notes: list[Note]
                 f"Row {pending[0][0]}, column 1: {quoted(pending[0][1][0])} is not a number, and "
                 "stands between rows of data. Keep one table in a file."
             )
-        width = width or len(cells)
+        width, last_width = width or len(cells), len(cells)
         _check_alignment(number, cells, width, layout, delimiter)
         yield number, cells
     footer = [number for number, _ in pending]

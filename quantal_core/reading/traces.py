@@ -10,7 +10,8 @@ from quantal_core.checks import check_choice, check_number
 from quantal_core.reading.abf import read_abf
 from quantal_core.reading.layout import is_counter_name, is_time_name
 from quantal_core.reading.limits import check_samples, file_kind
-from quantal_core.reading.notes import Note, quoted
+from quantal_core.reading.notes import Note, listed, quoted
+from quantal_core.reading.numerals import is_number
 from quantal_core.reading.sweeps import Channel, TraceFile
 from quantal_core.reading.table import Table, TableFormat, TableStream, open_table
 from quantal_core.reading.units import MS_PER_TIME_UNIT, SIGNAL_UNITS, unit_in
@@ -24,7 +25,7 @@ def read_traces(
     time_unit: str | None = None,
     dt_ms: float | None = None,
 ) -> TraceFile:
-    """Read an ABF file, or a table with time in its first column and a sweep in each other one.
+    """Read an ABF file, or a table with a column of times and one for each sweep.
 
     For a table, `time_unit` overrules the header, and `dt_ms` stands in for a column of times.
     """
@@ -51,7 +52,7 @@ def read_traces(
             f"Row {rows[1:][steps < 0][0]}, column {quoted(names[0])}: the value falls, so this is "
             "no column of times. Put times in the first column, or set the sampling interval."
         )
-    titles = stream.layout.header if len(stream.layout.header) == len(names) else names
+    titles = [name.partition(" [column ")[0] for name in names]
     channels = _channels(titles[has_time:], values[int(has_time) :])
     return TraceFile(channels, dt_ms, start_ms, (*stream.notes, note))
 
@@ -73,10 +74,9 @@ def _numbers(stream: TableStream) -> tuple[list[str], np.ndarray, Floats]:
     names: list[str] = []
     rows, blocks, n_samples = [], [], 0
     for chunk in _chunks(stream):
-        filled = [name for name, cells in chunk.columns.items() if any(cells)]
-        names = names or filled
-        if odd := set(filled).symmetric_difference(names):
-            raise ValueError(f"Column {quoted(min(odd))} starts or ends near row {chunk.rows[0]}.")
+        names = names or _time_and_sweeps(chunk, stream.notes)
+        if odd := set(names) - set(chunk.columns):
+            raise ValueError(f"Column {quoted(min(odd))} ends before row {chunk.rows[0]}.")
         block = np.array([chunk.numbers(name) for name in names])
         if np.isnan(block).any():
             at, column = np.argwhere(np.isnan(block.T))[0]
@@ -91,6 +91,20 @@ def _numbers(stream: TableStream) -> tuple[list[str], np.ndarray, Floats]:
     if not blocks:
         raise ValueError("The file has no rows of numbers.")
     return names, np.concatenate(rows), np.concatenate(blocks, axis=1)
+
+
+def _time_and_sweeps(start: Table, notes: list[Note]) -> list[str]:
+    """The columns to read, with the one named as the time in front."""
+    numeric = [name for name, cells in start.columns.items() if any(map(is_number, cells))]
+    clocks = [*filter(is_time_name, numeric), *filter(is_counter_name, numeric)]
+    if clocks and start.columns[numeric[0]][:3] in (("0", "1", "2"), ("1", "2", "3")):
+        clocks.append(numeric[0])  # the unnamed index of a data frame
+    names = clocks[:1] + [name for name in numeric if name not in clocks]
+    if not names:
+        raise ValueError("The file has no rows of numbers.")
+    if others := [name for name in start.columns if name not in names]:
+        notes.append(Note("Left out", f"Columns that hold no sweep: {listed(others)}."))
+    return names
 
 
 def _clock(

@@ -42,6 +42,7 @@ def sweep_chart(traces: Traces) -> Chart:
         [line(Role.DATA, "", *thin(time_ms, traces.values.mean(axis=0), 1500), opacity=1.0)],
         alt="The mean of the chosen sweeps against time.",
         wide=True,
+        height=220,
     )
 
 

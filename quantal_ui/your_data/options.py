@@ -23,6 +23,7 @@ class Group(Enum):
     ANALYSIS = "Analysis"
     TRACES = "Channel, sweeps and time"
     WINDOWS = "Measuring windows"
+    FILTER = "Filter and channel noise"
     SCALE = "Sign and unit"
     FORM = "File format"
 
@@ -125,19 +126,19 @@ class Options:
         "A time without release, as in 0-200, in which to measure the background.",
         str, (), [SHOT_NOISE])
     lowpass_ms: float = _option(
-        BandPass.lowpass_ms, Group.WINDOWS, "Low-pass window (ms)",
+        BandPass.lowpass_ms, Group.FILTER, "Low-pass window (ms)",
         "T₁ of the band-pass filter.", methods=[SHOT_NOISE])
     highpass_ms: float = _option(
-        BandPass.highpass_ms, Group.WINDOWS, "High-pass window (ms)",
+        BandPass.highpass_ms, Group.FILTER, "High-pass window (ms)",
         "Tₕ of the band-pass filter.", methods=[SHOT_NOISE])
     channel_fa: float = _option(
-        0.0, Group.WINDOWS, "Channel noise, i′ (fA)",
+        0.0, Group.FILTER, "Channel noise, i′ (fA)",
         "Filtered variance per unit of synaptic current, to subtract.", methods=[SHOT_NOISE])
     holding_pa: float = _option(
-        0.0, Group.WINDOWS, "Holding current (pA)",
+        0.0, Group.FILTER, "Holding current (pA)",
         "With the file's sign. It matters only for channel noise.", methods=[SHOT_NOISE])
     subtract_mean: bool = _option(
-        False, Group.WINDOWS, "Subtract the mean sweep",
+        False, Group.FILTER, "Subtract the mean sweep",
         "Removes a time course that three or more sweeps share.", bool, (), [SHOT_NOISE])
 
     channel: str = _option(

@@ -7,6 +7,7 @@ from html import escape
 from quantal_ui.charts import Chart
 from quantal_ui.charts.export import chart_svg
 from quantal_ui.frame.results import notes_html, sentence_html
+from quantal_ui.frame.text import rich
 from quantal_ui.your_data import tables
 from quantal_ui.your_data.exports import FORMAT_VERSION
 from quantal_ui.your_data.results import Analysis, CellResult
@@ -69,7 +70,8 @@ def as_html(analysis: Analysis) -> str:
 
 
 def cell_results_html(analysis: Analysis, cell: CellResult) -> str:
-    caveats = notes_html(cell.caveats, "caveats", escape)
+    # Only a cell that was not analysed has a caveat that quotes the file.
+    caveats = notes_html(cell.caveats, "caveats", rich if cell.quantities else escape)
     return tables.estimates(analysis, cell).html() + caveats + tables.stability(cell).html()
 
 

@@ -39,9 +39,16 @@ class Source:
     _latest: dict[str, tuple[Hashable, Any]] = field(default_factory=dict, repr=False)
 
     def remember(self, slot: str, key: Hashable, compute: Callable[[], T]) -> T:
+        """A refusal is remembered too, as a large file may take long to reach its fault."""
         if slot not in self._latest or self._latest[slot][0] != key:
-            self._latest[slot] = (key, compute())
-        return self._latest[slot][1]
+            try:
+                self._latest[slot] = (key, compute())
+            except ValueError as error:
+                self._latest[slot] = (key, ValueError(*error.args))
+        outcome = self._latest[slot][1]
+        if isinstance(outcome, ValueError):
+            raise ValueError(*outcome.args)
+        return outcome
 
     def holds(self, method: str, options: Options) -> str:
         """One of "abf", "traces" (in a table) and "table" (of amplitudes)."""

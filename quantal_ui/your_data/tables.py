@@ -126,4 +126,4 @@ def settings(analysis: Analysis) -> Listing:
         for key, value in analysis.settings.items()
         if value is not None and value is not False and value not in ((), "")
     ]
-    return Listing("Settings", rows)
+    return Listing("Settings", [*rows, ("All others", "off, or found from the file")])

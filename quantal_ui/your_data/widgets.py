@@ -44,47 +44,65 @@ class Chosen:
 
 def choose_source(method: str) -> Chosen:
     """An upload, or else pasted cells, or else one of the method's examples."""
-    edition = st.session_state.setdefault("data:edition", 0)
-    upload = st.file_uploader(
+    upload = _upload(
+        "file",
         "Your file: CSV, text, xlsx or ABF",
-        key=f"data:file:{edition}",
-        help="It is held in memory for this visit only, and nobody else sees it.",
+        "It is held in memory for this visit only, and nobody else sees it.",
     )
     with st.expander("Paste from a spreadsheet"):
-        pasted = st.text_area("Cells, with or without their header", key=f"data:paste:{edition}")
+        pasted = st.text_area(
+            "Cells, with or without their header", key=_key("paste"), persist_state="session"
+        )
     if upload or pasted.strip():
-        st.button("Back to the simulated example", on_click=_forget_file, width="stretch")
-    if upload:
-        return _kept("main", upload.file_id, lambda: Source(upload.name, upload.getvalue()))
-    if pasted.strip():
-        return _kept("main", str(hash(pasted)), lambda: Source("pasted", f"{pasted}\n".encode()))
+        st.button("Back to the example", on_click=_forget_files, width="stretch")
+        return upload or _kept(str(hash(pasted)), lambda: Source("pasted", f"{pasted}\n".encode()))
 
     examples = {each.title: each for each in EXAMPLES if each.method == method}
     title = next(iter(examples))
     if len(examples) > 1:
         title = st.radio("Simulated example", list(examples), horizontal=True)
-    chosen = replace(_kept("main", title, examples[title].source), example=examples[title])
-    source = chosen.source
+    chosen = replace(_kept(title, examples[title].source), example=examples[title])
     st.download_button(
-        "Download the example as a template",
-        lambda: source.data,
-        source.name,
+        "Example as a template",
+        lambda: chosen.source.data,
+        chosen.source.name,
         "text/csv",
         on_click="ignore",
+        icon=":material/download:",
         width="stretch",
     )
     return chosen
 
 
-def _forget_file() -> None:
+def _key(name: str) -> str:
+    """An uploader cannot be emptied, only replaced by one with a new key."""
+    return f"data:{name}:{st.session_state.setdefault('data:edition', 0)}"
+
+
+def _upload(name: str, label: str, hint: str) -> Chosen | None:
+    """A file that outlasts a look at another page, as the uploader's own does not."""
+    key, uploads = _key(name), st.session_state.setdefault("data:uploads", {})
+
+    def keep() -> None:
+        file = st.session_state[key]
+        uploads[name] = file and Chosen(file.file_id, Source(file.name, file.getvalue()))
+
+    shown = st.file_uploader(label, key=key, help=hint, on_change=keep)
+    if (kept := uploads.get(name)) and not shown:
+        st.text(f"In use: {kept.source.name}")
+    return kept
+
+
+def _forget_files() -> None:
     st.session_state["data:edition"] += 1
+    st.session_state["data:uploads"] = {}
 
 
-def _kept(slot: str, key: str, make: Callable[[], Source]) -> Chosen:
+def _kept(key: str, make: Callable[[], Source]) -> Chosen:
     """The same `Source` from run to run of one visit, with whatever it has read already."""
-    kept = st.session_state.get(f"data:{slot}")
+    kept = st.session_state.get("data:source")
     if kept is None or kept.key != key:
-        kept = st.session_state[f"data:{slot}"] = Chosen(key, make())
+        kept = st.session_state["data:source"] = Chosen(key, make())
     return kept
 
 
@@ -143,6 +161,7 @@ class OptionWidgets:
             format_func=labels.__getitem__,
             key=f"{self.prefix}:holds",
             horizontal=True,
+            persist_state="session",
         )
 
     def preview(self) -> Table | None:
@@ -169,14 +188,9 @@ class OptionWidgets:
                 st.caption("Suggested from the artefacts. Check them against the chart.")
 
     def _ask_minis(self) -> None:
-        upload = st.file_uploader(
-            "Or a list of mini amplitudes",
-            key=f"data:minis:{st.session_state['data:edition']}",
-            help="One column. Its CV takes the place of the one above.",
-        )
-        if upload:
-            kept = _kept("minis", upload.file_id, lambda: Source(upload.name, upload.getvalue()))
-            self.minis = kept.source
+        hint = "One column. Its CV takes the place of the one above."
+        upload = _upload("minis", "Or a list of mini amplitudes", hint)
+        self.minis = upload.source if upload else None
 
     def _widget(self, key: str) -> Any:
         """Choices go in select boxes, which show a file's words as plain text."""
@@ -185,6 +199,7 @@ class OptionWidgets:
         common: dict[str, Any] = {
             "key": f"{self.prefix}:{self.holds}:{key}:{value}",
             "help": about.help,
+            "persist_state": "session",
         }
         if about.kind is bool:
             return st.toggle(about.label, **common)
@@ -218,10 +233,10 @@ class OptionWidgets:
         kinds = self.source.remember("kinds", table, lambda: column_kinds(table))
         labelled = [name for name, kind in kinds.items() if kind == "labels"]
         if key == "where":
-            return [f"{n}={label}" for n in labelled for label in dict.fromkeys(table.columns[n])]
+            return [f"{n}={label}" for n in labelled for label in dict.fromkeys(table.labels(n))]
         if key in ("before", "after") and self.method == CV:
             if condition := self.values["condition"]:
-                return list(dict.fromkeys(table.columns[condition]))
-            labels = (label for name in labelled for label in table.columns[name])
+                return list(dict.fromkeys(table.labels(condition)))
+            labels = (label for name in labelled for label in table.labels(name))
             return list(dict.fromkeys([*(n for n in kinds if kinds[n] == "amplitudes"), *labels]))
         return list(kinds) if key == "value" else [*kinds, _NO_COLUMN]

@@ -11,10 +11,9 @@ from quantal_core.cv.estimator import MIN_TRIALS
 from quantal_core.reading import Note, Recording
 from quantal_core.reading.notes import listed, quoted
 from quantal_ui.charts import Chart
-from quantal_ui.frame import number
 from quantal_ui.topics.cv_method import charts, panel
 from quantal_ui.your_data import figures
-from quantal_ui.your_data.methods.shared import require_size
+from quantal_ui.your_data.methods.shared import require_size, stated
 from quantal_ui.your_data.options import CV, Options
 from quantal_ui.your_data.results import (
     CellResult,
@@ -93,8 +92,7 @@ def _cell(cell: str, pair: dict[str, Floats], result: CVComparison, noise: float
         reading += ", but the intervals allow others"
     return CellResult(
         cell,
-        f"The ratio of the means, π, is **{number(result.pi.value)}**, and that of 1/CV², r, is "
-        f"**{number(result.r.value)}**. {reading}.",
+        f"{stated('The ratio of means π', result.pi)}, and {stated('r', result.r)}. {reading}.",
         [
             Quantity("pi", "π, mean after / before", result.pi),
             Quantity("r", "r, CV² before / after", result.r),

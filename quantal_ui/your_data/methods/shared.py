@@ -1,6 +1,5 @@
 """What several methods need."""
 
-import math
 from collections.abc import Mapping
 
 from quantal_core import Estimate
@@ -26,10 +25,11 @@ def require_size(responses: Mapping[str, Floats], *, trials: int, at_most: int, 
 
 
 def stated(symbol: str, estimate: Estimate, unit: str = "") -> str:
-    """A clause such as "q is **20 pA**", for a result's sentence."""
-    value = f"{number(estimate.value)} {unit}".strip() if estimate.determined else "not determined"
-    unbounded = " (no upper bound)" * (estimate.determined and math.isinf(estimate.high))
-    return f"{symbol} is **{value}**{unbounded}"
+    """A clause such as "q is **20 pA** (18 to 22)", for a result's sentence."""
+    if not estimate.determined:
+        return f"{symbol} is **not determined**"
+    value = f"{number(estimate.value)} {unit}".strip()
+    return f"{symbol} is **{value}** ({estimate.interval_text})"
 
 
 def read_minis(minis: Source) -> tuple[float, float, Note]:

@@ -5,7 +5,7 @@ from dataclasses import astuple, replace
 
 import numpy as np
 
-from quantal_core import Estimate, Mini, analyze_shot_noise
+from quantal_core import Caveat, Estimate, Mini, analyze_shot_noise
 from quantal_core.arrays import Floats
 from quantal_core.checks import check_number
 from quantal_core.measure.fluctuations import filtered_course
@@ -17,12 +17,17 @@ from quantal_ui.charts import Axis, Chart
 from quantal_ui.frame import number
 from quantal_ui.topics.shot_noise import charts, panel
 from quantal_ui.topics.trains.charts import stability_chart
+from quantal_ui.your_data import figures
 from quantal_ui.your_data.methods.shared import read_minis, stated
 from quantal_ui.your_data.options import SHOT_NOISE, Options
 from quantal_ui.your_data.results import CellResult, Findings, Link, Method, Quantity, drifts
 from quantal_ui.your_data.source import Source
 
 _SHOWN_SAMPLES = 20_000
+_TRANSIENTS = Caveat(
+    "transients",
+    "If the sweeps hold a test pulse or a stimulus, choose a time range that leaves it out.",
+)
 _QUANTITIES = {
     "amplitude": ("Mini amplitude, from λ₂ and λ₃", "pA"),
     "rate_per_ms": ("Release rate, from λ₂ and λ₃", "per ms"),
@@ -53,6 +58,7 @@ def run(source: Source, options: Options, minis: Source | None) -> Findings:
     variances, skews = filtered_course(traces.values, mini, traces.dt_ms, band=band)
     sign, clear = find_sign(skews, options.sign)
     notes.append(sign_note(sign, stated=bool(options.sign), clear=clear))
+    overview = [] if source.simulated else [figures.sweep_chart(traces)]
     records = traces.values  # ours alone, and large: changed in place
     records -= options.holding_pa
     records *= sign
@@ -78,12 +84,15 @@ def run(source: Source, options: Options, minis: Source | None) -> Findings:
             if minis or key != "rate_from_variance_per_ms"
         ],
         stability=drifts({"filtered variance": variances}),
-        caveats=result.caveats,
+        caveats=[
+            *result.caveats,
+            *[_TRANSIENTS] * any(c.code == "unsteady" for c in result.caveats),
+        ],
         facts={"n_records": len(records), "dt_ms": traces.dt_ms},
         charts=lambda: _charts(shown, band, result, variances),
         link=_link(result, mini, traces, band),
     )
-    return Findings([cell], traces.unit, [*traces.notes, *notes])
+    return Findings([cell], traces.unit, [*traces.notes, *notes], lambda: overview)
 
 
 def _with_background(
@@ -117,7 +126,9 @@ def _charts(
 ) -> list[Chart]:
     record, dt_ms = shown.values[0], shown.dt_ms
     return [
-        replace(charts.record_chart(record, dt_ms), title="The first record, drawn inward"),
+        replace(
+            charts.record_chart(record, dt_ms), title="Start of the first record, drawn inward"
+        ),
         charts.plane_chart(result),
         charts.filtered_chart(record, dt_ms, band),
         replace(

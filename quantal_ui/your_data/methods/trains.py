@@ -36,8 +36,8 @@ _QUANTITIES = {
 _PLAIN = ("mean", "variance", "covariance")
 _RECOVERY = Caveat(
     "late_recovery",
-    "The responses grow again within the late stimuli, which spoils the pool size. If the last ones "
-    "are recovery pulses, leave them out by setting the number of stimuli.",
+    "The responses grow again within the late stimuli, which spoils the pool size. If the last "
+    "ones are recovery pulses, leave them out by setting the number of stimuli.",
 )
 
 

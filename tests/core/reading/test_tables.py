@@ -125,6 +125,9 @@ def test_the_reader_says_what_it_did(form, words):
         (CLEAN.replace("71.79", "lost"), "Row 3, column “stim2”: “lost” is not a number"),
         (CLEAN.replace("198.07", "about 198"), "Row 2, column “stim1”"),
         (BODY.replace("198.07", "about 198"), "Row 1, column “column 1”"),
+        ("phase,size\npre,#DIV/0!\npre,3\npost,4\npost,5\n", "Row 2, column “size”"),
+        ("a,b\n1.5,2\n2.5,7\n2\nlost\n", "Row 5, column “a”"),
+        ("a,b\n1.5,2 pA\n2.5,7 pA\n2,3\n", "Row 2, column “b”"),
         (CLEAN.replace("9.5", "inf"), "Row 5, column “stim2”"),
         (CLEAN.replace("9.5", "1e200"), "too large"),
         (CLEAN.replace("9.5", "9_5"), "not a number"),
@@ -213,6 +216,11 @@ def test_a_long_table_gives_each_cell_with_its_own_sign():
     assert lists(result, 0) == {"pre": [5, 6], "post": [9]}
     assert lists(result, 1) == {"pre": [4, -0.5], "post": [8]}
     assert lists(read(text, train=False, where=[("cell", "B")])) == lists(result, 1)
+
+
+def test_labels_that_look_alike_are_one_condition():
+    text = "phase,size\nd\u00e9j\u00e0 vu,5\nde\u0301ja\u0300\u00a0vu,6\npost,9\n"
+    assert lists(read(text, train=False)) == {"déjà vu": [5, 6], "post": [9]}
 
 
 def test_a_long_train_is_matched_by_trial_and_never_by_position():

@@ -166,10 +166,20 @@ ATF = 'ATF\t1.0\n1\t5\n"Signals="\t"I"\t"J"\t"I"\t"J"\n"Time (s)"' + "".join(
         (table("time,1,2", TIME_MS / 1000, *SWEEPS), {}),
         (table("", TIME_MS.round(2), *SWEEPS, mark="\t").replace(b".", b","), {}),
         (table("t,a,b", TIME_MS * 1000, *SWEEPS), {"time_unit": "µs"}),
+        (table(",a,b,time (ms)", np.arange(90), *SWEEPS, TIME_MS).replace(b"\n", b",ok\n"), {}),
         (table("a,b", *SWEEPS), {"dt_ms": 1 / 30}),
         (table(ATF, TIME_MS / 1000, SWEEPS[0], TIME_MS, SWEEPS[1], TIME_MS, mark="\t"), {}),
     ],
-    ids=["ms", "s and nA", "no units", "rounded times", "stated unit", "no time", "Axon text"],
+    ids=[
+        "ms",
+        "s and nA",
+        "no units",
+        "rounded times",
+        "stated unit",
+        "data frame",
+        "no time",
+        "Axon text",
+    ],
 )
 def test_text_traces(data, options):
     traces = read_traces(data, **options).select()
