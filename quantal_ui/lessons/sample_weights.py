@@ -47,7 +47,7 @@ def outcome(settings: Settings) -> Outcome:
     )
     return Outcome(
         f"Over {REPEATS} repeats, q averages **{number(own_q.value)} pA**, against a true "
-        f"{number(e.q)}. **{percent(own_hits.value)}** of the 95% intervals hold the truth.",
+        f"{number(e.q)}, and **{percent(own_hits.value)}** of the 95% intervals hold the truth.",
         "Take the weights from the fitted curve, and refit until they settle. The same data then "
         f"average **{number(curve_q.value)} pA**, and {percent(curve_hits.value)} of the intervals "
         "hold the truth.",
@@ -73,8 +73,8 @@ LESSON = Lesson(
     answer="c",
     fact="Weights taken from the sample itself pull the curve down, and q with it.",
     cause="A sample that happens to miss the extreme responses has a low variance, and also a "
-    "short error bar. So the points that are too low get the most say. The error has the same "
-    "sign in every lab, and averaging does not remove it. More trials in each experiment do.",
+    "short error bar. So the points that are too low get the most say. That pull is downward "
+    "in every lab, so averaging does not remove it. More trials in each experiment do.",
     source="The weights are those of Lanore & Silver 2016, Eq. 16. The bias is our own finding.",
     page=PANEL,
     tab="weights",

@@ -29,13 +29,14 @@ def outcome(settings: Settings) -> Outcome:
         alt="Variance against mean. With uneven sites the fit is narrower than with equal ones.",
     )
     rows = {"Nvar": n_var_readout(e), "Ncov": n_cov_readout(e)}
+    top = max(1.5 * n_sites, steady(1.1 * min(e.theory.n_cov.value, 5 * n_sites)))
     return Outcome(
         f"The synapse has **{n_sites}** sites, and N_var is **{number(result.n_var.value)}**. "
         f"Endless data would make it {number(e.theory.n_var.value)}.",
         f"Count from the covariance too: N_cov is **{number(result.n_cov.value)}** here, and "
         f"{number(e.theory.n_cov.value)} with endless data. Its errors cancel only when half the "
         "vesicles go at the first stimulus. Move p, and see which way it errs.",
-        [parabola, against_truth("Two counts", Axis("Sites", 0, 1.5 * n_sites), rows)],
+        [parabola, against_truth("Two counts", Axis("Sites", 0, top), rows)],
         list(rows.values()),
     )
 
