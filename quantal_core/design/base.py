@@ -4,6 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import ClassVar, Self
 
 import numpy as np
@@ -95,7 +96,7 @@ class Design(ABC):
         """What each estimate aims at, at the start of the recording."""
 
     @abstractmethod
-    def limit(self) -> dict[str, float]:
+    def analyze_exact(self) -> dict[str, float]:
         """The estimators applied to the exact moments, with this recording's rundown in them."""
 
     @abstractmethod
@@ -110,6 +111,10 @@ class Design(ABC):
         """Each way to break an assumption, with the design in which that one alone is mended."""
         yield "rundown", replace(self, rundown_per_min=0.0)
 
+    def limit(self) -> dict[str, float]:
+        """What endless data would give: `analyze_exact`, remembered, as it can be slow."""
+        return dict(_limit(self))
+
     def bias(self, quantity: str) -> float:
         """The limit over the truth, less 1; infinite where exact moments give no value."""
         limit, truth = self.limit()[quantity], self.truth()[quantity]
@@ -118,6 +123,11 @@ class Design(ABC):
     def caveats(self) -> Iterator[Caveat]:
         """What the virtual experiments leave out."""
         yield from ()
+
+
+@lru_cache(maxsize=256)
+def _limit(design: Design) -> dict[str, float]:
+    return design.analyze_exact()
 
 
 def trials_until_lost(rundown_per_min: float, repetition_s: float) -> float:

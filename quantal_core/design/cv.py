@@ -75,7 +75,7 @@ class CVDesign(Design):
         exact = self.prediction
         return {"r": exact.r, "pi": exact.pi}
 
-    def limit(self) -> dict[str, float]:
+    def analyze_exact(self) -> dict[str, float]:
         (mean, variance), (mean_after, variance_after) = (
             with_drift(*pathway_moments(pathway), gain)
             for pathway, gain in zip(self._pathways(), self._gains(), strict=True)
@@ -137,8 +137,8 @@ class CVDesign(Design):
             yield Caveat(
                 "on_boundary",
                 "This change lies exactly on the edge of a domain. The point alone falls on the "
-                "right side about half the time however long you record, and “both” can never be "
-                "ruled out. More trials do rule out the opposite side.",
+                "right side about half the time however long you record, and “both” is ruled out "
+                "only by chance. More trials do rule out the opposite side.",
             )
         yield from exact.caveats
 

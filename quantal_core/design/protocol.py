@@ -66,4 +66,5 @@ def recommend_protocol(
     ranking = sorted((study(*each).score(goal) for each in enumerate(designs)), key=shortfall)
     planned, winner = study(len(designs), design), ranking[0].design
     best = planned if winner == design else study(len(designs) + 1, winner)
+    progress(1.0)
     return Recommendation(tuple(ranking), best, planned)

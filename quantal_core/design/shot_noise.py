@@ -70,7 +70,7 @@ class ShotNoiseDesign(Design):
     def truth(self) -> dict[str, float]:
         return {"amplitude": self.mini.amplitude, "rate_per_ms": self.rate_per_ms}
 
-    def limit(self) -> dict[str, float]:
+    def analyze_exact(self) -> dict[str, float]:
         exact = self._prediction
         background = np.array([0, self.noise.recording_sd_pa**2, exact.background_variance, 0, 0])
         scale = (self.gain[:, None] ** [1, 2, 2, 3, 4]).mean(axis=0)  # each statistic's order

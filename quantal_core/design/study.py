@@ -80,7 +80,7 @@ class Study(Batch):
     design: Design = field(kw_only=True)
 
     def performance(self, quantity: str) -> Performance:
-        errors, estimates = self._errors(quantity), self.estimates[quantity]
+        errors, estimates = self.errors(quantity), self.estimates[quantity]
         answered = np.isfinite(errors)
         return Performance(
             bias=quantile(errors[answered], 0.5),
@@ -101,11 +101,12 @@ class Study(Batch):
         check_choice("quantity", goal.quantity, self.design.quantities)
         if goal.quantity == VERDICT:
             return Score(self.design, self.chance_of(), Estimate())
-        errors = np.abs(self._errors(goal.quantity))
+        errors = np.abs(self.errors(goal.quantity))
         chance, precision = proportion(errors <= goal.tolerance), quantile(errors, goal.confidence)
         return Score(self.design, chance, precision)
 
-    def _errors(self, quantity: str) -> Floats:
+    def errors(self, quantity: str) -> Floats:
+        """Each run's estimate over the truth, less 1; infinite where it gave no value."""
         check_choice("quantity", quantity, self.estimates)
         errors = self.estimates[quantity].value / self.design.truth()[quantity] - 1
         return np.where(np.isfinite(errors), errors, math.inf)

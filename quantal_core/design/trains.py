@@ -62,7 +62,7 @@ class TrainDesign(Design):
         n, q_star = self.synapse.n_sites, float(apparent_q(self.synapse.q, self.synapse))
         return {"n_cov": n, "n_var": n, "q_star": q_star}
 
-    def limit(self) -> dict[str, float]:
+    def analyze_exact(self) -> dict[str, float]:
         exact = predict_trains(self.synapse, self.train)
         moments = expected_moments(exact, rundown=self.rundown, n_trials=self.n_trials)
         return {name: estimates.item().value for name, estimates in _analyze(moments).items()}

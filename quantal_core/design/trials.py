@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Literal
 
 import numpy as np
@@ -23,6 +24,7 @@ from quantal_core.estimate import Estimate
 
 Obstacle = Literal["", "bias", "rundown", "search_limit"]
 _HALVINGS = 3
+_PAST_THE_GOAL = 8
 
 
 @dataclass(frozen=True)
@@ -57,8 +59,8 @@ def trials_needed(
 ) -> TrialsNeeded:
     """Double the trials until the goal is clearly met, then close in on where it is first met.
 
-    The split of the trials stays as designed. Under rundown the curve is followed to the end of
-    the recording, since it may fall again. `max_work` bounds the sum of `Design.work`, and
+    The split of the trials stays as designed. Under rundown the curve is followed well past the
+    goal, since it may fall again. `max_work` bounds the sum of `Design.work`, and
     `progress` is told the share of that which is spent.
     """
     check_choice("quantity", goal.quantity, design.quantities)
@@ -79,8 +81,9 @@ def trials_needed(
             break
     for _ in range(0 if hopeless else _HALVINGS):
         search.halve()
-    for n, before in zip(ladder[1:], ladder, strict=False):
-        if design.rundown_per_min or before < design.n_trials:
+    beyond = _PAST_THE_GOAL * search.crossing().value if design.rundown_per_min else 0
+    for before, n in pairwise(ladder):
+        if before < design.n_trials or before < beyond:
             search.visit(n)
 
     n_trials = Estimate() if hopeless else search.crossing()

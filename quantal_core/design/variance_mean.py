@@ -74,7 +74,7 @@ class VarianceMeanDesign(Design):
     def truth(self) -> dict[str, float]:
         return {"n_sites": self.connection.n_sites, "q": self.connection.q}
 
-    def limit(self) -> dict[str, float]:
+    def analyze_exact(self) -> dict[str, float]:
         exact = predict_conditions(self.connection, self.probabilities)
         drifting = map(with_drift, exact.mean, exact.variance, self._gains())
         mean, variance = np.array(list(drifting)).T

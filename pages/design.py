@@ -1,0 +1,59 @@
+"""The design planner: what an experiment would give, before it is done."""
+
+from quantal_ui.frame import LivePage, Tab
+from quantal_ui.topics.design import views
+from quantal_ui.topics.design.page import show
+from quantal_ui.topics.design.panel import PANEL
+
+METHODS = (
+    "The estimators are those of Lanore & Silver 2016, Scheuss & Neher 2001, Faber & Korn 1991 and "
+    "Neher & Sakaba 2001."
+)
+MONTE_CARLO = (
+    "s is a share of K virtual experiments. The intervals in the table are Monte Carlo intervals: "
+    "they narrow with more virtual experiments. A run with no value counts as a miss."
+)
+PRECISION = "Precision is the error that your chosen share of experiments stay within."
+
+PAGE = LivePage(
+    PANEL,
+    tabs=[
+        Tab(
+            "outcome",
+            "What would I get?",
+            views.outcome_view,
+            source=f"{MONTE_CARLO} {METHODS}",
+            things_to_try=[
+                "Pin this design, then lower the conditions to P = 0.1, 0.3 and 0.5.",
+                "Choose Scheuss & Neher's 70 trains, and count the intervals with no top. Try 200.",
+                "Under Release, make release uneven. Do more trials bring the coverage back?",
+            ],
+        ),
+        Tab(
+            "trials",
+            "How many trials?",
+            views.trials_view,
+            source=f"n trials, Δt apart, take the time T. {PRECISION} Each point is a fresh set of "
+            f"virtual experiments, with its Monte Carlo interval. {METHODS}",
+            things_to_try=[
+                "Halve the tolerance. By what factor do the trials grow?",
+                "Under Recording and rundown, set rundown to 2% per min. When should you stop?",
+                "Under Receptors, raise spillover until no number of trials will do.",
+            ],
+        ),
+        Tab(
+            "protocol",
+            "Best use of the time",
+            views.protocol_view,
+            source=f"The time is that of your planned trials. {PRECISION} {MONTE_CARLO} {METHODS}",
+            things_to_try=[
+                "Ask for q instead of N. Where do the trials go now?",
+                "Lower the highest release probability to 0.5. Can any split make up for it?",
+                "With shot noise, add 10 pA of recording noise and see which filter wins.",
+            ],
+        ),
+    ],
+)
+
+if __name__ == "__main__":
+    show(PAGE)

@@ -1,0 +1,1 @@
+"""The design planner's page."""

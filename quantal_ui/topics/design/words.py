@@ -1,0 +1,85 @@
+"""How the page names quantities, and says what limits them."""
+
+import math
+
+from quantal_core import Estimate
+from quantal_core.design import Bias, Design, Goal, ShotNoiseDesign, TrainDesign
+from quantal_core.design.base import VERDICT
+from quantal_ui.frame import number, percent
+
+NAMES = {
+    "n_sites": "N",
+    "q": "q",
+    "n_cov": "N_cov",
+    "n_var": "N_var",
+    "q_star": "q*",
+    "r": "r",
+    "pi": "π",
+    "amplitude": "the amplitude",
+    "rate_per_ms": "the rate",
+    VERDICT: "the verdict",
+}
+AXES = {
+    "n_sites": "Release sites, N",
+    "q": "Quantal size, q (pA)",
+    "n_cov": "N from the covariance",
+    "n_var": "N from the variance",
+    "q_star": "First quantal size, q* (pA)",
+    "r": "CV² before / CV² after, r",
+    "pi": "Mean after / mean before, π",
+    "amplitude": "Mini amplitude (pA)",
+    "rate_per_ms": "Release rate (per ms)",
+}
+VERDICTS = {
+    VERDICT: "Right side, and the opposite ruled out",
+    "point": "Right by the point alone",
+    "conclusive": "Right, and “both” ruled out too",
+    "misled": "True side wrongly ruled out",
+}
+
+
+def trial_word(design: Design) -> str:
+    if isinstance(design, ShotNoiseDesign):
+        return "record"
+    return "train" if isinstance(design, TrainDesign) else "trial"
+
+
+def trials(design: Design, count: float | None = None) -> str:
+    count = design.n_trials if count is None else count
+    return f"{count:,.0f} {trial_word(design)}{'s' * (count != 1)}"
+
+
+def duration(minutes: float) -> str:
+    return f"{number(minutes)} min" if minutes >= 1 else f"{number(60 * minutes, 2)} s"
+
+
+def aim(goal: Goal) -> str:
+    if goal.quantity == VERDICT:
+        return "a verdict that names the true side and rules out the other"
+    return f"{NAMES[goal.quantity]} within ±{percent(goal.tolerance)}"
+
+
+def in_percent(share: Estimate) -> Estimate:
+    return Estimate(*(round(100 * x, 1) for x in vars(share).values()))
+
+
+def signed(share: float) -> str:
+    return "+" * (share > 0) + percent(share)
+
+
+def about_bias(bias: Bias, goal: Goal) -> str:
+    """What endless data would give, and which broken assumption is most to blame."""
+    name = NAMES[goal.quantity]
+    if math.isinf(bias.total):
+        text = f"Even exact moments do not determine {name}"
+    elif goal.quantity == VERDICT:
+        text = (
+            f"On exact moments the point lies {'outside' if bias.total else 'in'} the true domain"
+        )
+    elif abs(bias.total) < 0.005:
+        return f"On exact moments {name} is right, so the error comes from sampling."
+    else:
+        side = "high" if bias.total > 0 else "low"
+        text = f"On exact moments {name} is still {percent(abs(bias.total))} too {side}"
+    blame = f", mostly from **{bias.main_cause}**" if bias.total and bias.main_cause else ""
+    return f"{text}{blame}."
