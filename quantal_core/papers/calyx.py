@@ -160,7 +160,8 @@ def compare_sites(*results: Analysis) -> list[Check]:
     n_var = exact_analysis(TREATMENTS[2].synapse).n_var.value
     cause = (
         f"Our synapses have {listed((t.synapse.n_sites for t in TREATMENTS), 4)} sites, chosen for "
-        "the amplitudes and their depression. Those do not fix N."
+        "the amplitudes and their depression. Those do not fix N. In control, N_cov carries "
+        "the paper's factor of 3."
     )
     return [
         *(

@@ -56,7 +56,7 @@ def compare_figure_1() -> list[Check]:
             varying.verdict == steadier.verdict == cv.Locus.BOTH,
         ),
         Claim(
-            "For n, that needs c_n²·n above 1.",
+            "A rise in n lands in domain III only if c_n²·n is above 1.",
             f"With c_n²·n = 0.1, doubling n gives {_where(slight)}.",
             slight.verdict != cv.Locus.BOTH,
             cause="By the paper's own Eq. 3, any c_n above 0 is enough. The threshold belongs to "

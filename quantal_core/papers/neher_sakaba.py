@@ -205,7 +205,9 @@ _FILTER = (
     "The text does not say how its box windows were rounded and shifted to whole samples, so our "
     "filter may differ by a sample. We calibrate with our own, and the offset cancels."
 )
-_REPEATED = "The charts show one simulated experiment of 10 records. The verdicts rest on 20."
+_REPEATED = (
+    "The charts show one simulated experiment of 10 records. The verdicts rest on 20 of them."
+)
 PAPER = Paper(
     "neher-sakaba",
     "Neher & Sakaba 2001",
@@ -231,7 +233,8 @@ PAPER = Paper(
             "fig-3",
             "Fig. 3",
             "Precision against rate",
-            "The first seven rows of Table 1, simulated again: 50 records of 500 ms at each rate.",
+            "The first seven rows of Table 1, simulated again: 50 records of 500 ms at each rate. "
+            "Our recording times are exact.",
             tables.compare_figure_3,
             tables.STEPS[: len(tables.PLAIN_ROWS)],
             heavy=True,

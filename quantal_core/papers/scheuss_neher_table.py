@@ -168,7 +168,7 @@ def _compare(case: Case, name: str, ours: float, margin: Margin, cause: str) -> 
 
 _STATED = "the accuracy that the legend states: 10%, or 20% for N_cov at p = 0.5, intersite"
 _TWO_RUNS = "three standard errors of the difference between two runs of 10,000 trains"
-_LAST_DIGIT = "The printed last digit is one too high, probably from rounding twice."
+_LAST_DIGIT = "The printed last digit is one too high for the row's own two values of p."
 _CHANCE = (
     "Chance in one of the two runs, on top of the paper's generally low N/N_cov. Table 1 has the "
     "exact value."

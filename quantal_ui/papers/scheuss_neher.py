@@ -104,6 +104,8 @@ def figure_4() -> list[Chart]:
         for (name, result), (role, variant) in zip(exact.items(), looks, strict=True):
             place = result.mean.value if against_mean else stimulus_numbers(len(value(result)))
             layers.append(line(role, name, place, value(result), variant=variant, size=2.5))
+            if against_mean:
+                layers.append(points(role, "", place, value(result), variant=variant, size=35))
         if truth is not None:
             layers.insert(0, line(Role.TRUTH, "Truth", stimulus_numbers(5), truth, size=1.5))
         alt = f"{y.title} against {x.title.lower()}, with four degrees of desensitization."

@@ -40,14 +40,14 @@ def key_html() -> str:
 
 
 def checks_html(checks: Sequence[Check]) -> str:
-    """Differences first, each group with its cause; then the rest; then the tolerances' reasons."""
+    """Differences first, each group under its cause; then the rest, and notes on tolerances."""
     numbers = [check for check in checks if isinstance(check, Comparison)]
     notes = {basis: i for i, basis in enumerate(dict.fromkeys(c.basis for c in numbers), start=1)}
     rows = []
     for cause in dict.fromkeys(check.cause for check in checks if not check.holds):
-        rows += [_row(c, notes) for c in checks if not c.holds and c.cause == cause]
-        why = rich(f"**Likely cause.** {cause or 'We have found none.'}")
+        why = rich(f"**Likely cause of the differences below.** {cause or 'We have found none.'}")
         rows.append(f'<tr><td colspan="5" class="ql-cause">{why}</td></tr>')
+        rows += [_row(c, notes) for c in checks if not c.holds and c.cause == cause]
     folded = [c for c in numbers if c.holds] if len(checks) > MOST_OPEN else []
     rows += [_row(check, notes) for check in checks if check.holds and check not in folded]
 
@@ -77,15 +77,22 @@ def misprints_html() -> str:
 
 def _row(check: Check, notes: dict[str, int]) -> str:
     if isinstance(check, Claim):
-        cells = f'<td colspan="3">{rich(check.found)}</td>'
+        heading = "<small>We find:</small> " if notes else ""  # the columns are those of numbers
+        cells = f'<td colspan="3">{heading}{rich(check.found)}</td>'
     else:
         negligible = isinstance(check.printed, Exact) and not check.margin.size
-        tolerance = "exact" if negligible else f"± {number(check.tolerance, 2)}"
+        tolerance = "exact" if negligible else f"± {_like(check.printed, check.tolerance, 2)}"
         note = f"<small>note {notes[check.basis]}</small>"
-        values = (rich(check.printed), number(check.ours, 4), f"{tolerance} {note}")
+        values = (rich(check.printed), _like(check.printed, check.ours, 4), f"{tolerance} {note}")
         cells = "".join(f'<td class="ql-number">{value}</td>' for value in values)
     verdict = _chip(check.verdict, check.verdict)
     return f'<tr><th scope="row">{rich(check.name)}</th>{cells}<td>{verdict}</td></tr>'
+
+
+def _like(printed: str, value: float, digits: int) -> str:
+    """A number with the same power of ten as the printed one, if that has any."""
+    _, e, power = printed.partition("e")
+    return number(value / 10 ** int(power or 0), digits) + e + power
 
 
 def _table(head: Sequence[str], rows: Iterable[str]) -> str:

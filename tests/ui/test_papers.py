@@ -11,7 +11,7 @@ from quantal_core.papers.misprints import MISPRINTS
 from quantal_ui.charts.datasets import chart_datasets
 from quantal_ui.charts.spec import chart_spec
 from quantal_ui.frame.text import rich
-from quantal_ui.navigation import page_script
+from quantal_ui.navigation import APP_ROOT, page_script
 from quantal_ui.papers import results
 from quantal_ui.topics.synapse import synapse_from
 from quantal_ui.topics.trains import panel as trains
@@ -132,3 +132,10 @@ def test_a_class_runs_each_step_once_and_an_interruption_loses_nothing(monkeypat
         list(pool.map(lambda _: results.run([item], lambda *_: None), range(30)))
     assert calls == [0, 1, 2, 3, 4]
     assert not results.waiting(item)
+
+
+def test_the_manual_cites_every_paper_and_its_example_runs(capsys):
+    manual = (APP_ROOT / "docs" / "papers.md").read_text(encoding="utf-8")
+    assert all(paper.citation in manual for paper in PAPERS.values())
+    exec(re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1], {})
+    assert "N, fitted to exact values agrees" in capsys.readouterr().out

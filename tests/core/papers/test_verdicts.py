@@ -68,7 +68,7 @@ def test_verdicts(name):
         ("scheuss-neher/fig-4", ["Exact N_cov in groups of three", "D: (1 − D)", "F: "]),
         ("lanore-silver/fig-2", ["α, fitted to the exact moments of our five sites"]),
         ("lanore-silver/fig-4", ["Failures at P = 0.05 with the five sites"]),
-        ("faber-korn/fig-1", ["For n, that needs", "With unreliable afferents"]),
+        ("faber-korn/fig-1", ["A rise in n lands", "With unreliable afferents"]),
         ("neher-sakaba/fig-1", ["Half", "I₂", "I₃", "I₄", "Amplitude moment ⟨h³", "Amplitude"]),
     ],
 )
