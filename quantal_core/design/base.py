@@ -77,6 +77,11 @@ class Design(ABC):
         return 0.0
 
     @property
+    def top_p(self) -> float:
+        """The highest release probability that the protocol sets, if it sets any."""
+        return 0.0
+
+    @property
     @abstractmethod
     def fewest_trials(self) -> int:
         """The least that the estimators can work with."""

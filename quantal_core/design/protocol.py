@@ -49,7 +49,8 @@ def recommend_protocol(
 
     The grid varies the conditions and the split of trials for variance–mean, the initial p for
     trains, the split for the CV method, and the filter for shot noise. `highest_p` is the highest
-    release probability that the preparation allows. A verdict is ranked by its chance.
+    release probability that the preparation allows: a design that exceeds it is ranked, but
+    does not win. A verdict is ranked by its chance.
     """
     check_choice("quantity", goal.quantity, design.quantities)
     check_number("highest_p", highest_p, above=0, at_most=1)
@@ -64,7 +65,8 @@ def recommend_protocol(
         return 0 if goal.quantity == VERDICT else score.precision.value, -score.chance.value
 
     ranking = sorted((study(*each).score(goal) for each in enumerate(designs)), key=shortfall)
-    planned, winner = study(len(designs), design), ranking[0].design
+    winner = min((score.design for score in ranking), key=lambda each: each.top_p > highest_p)
+    planned = study(len(designs), design)
     best = planned if winner == design else study(len(designs) + 1, winner)
     progress(1.0)
     return Recommendation(tuple(ranking), best, planned)

@@ -45,6 +45,10 @@ class TrainDesign(Design):
         return self.train.n_stimuli * self.train.interval_ms / 1000
 
     @property
+    def top_p(self) -> float:
+        return self.synapse.p
+
+    @property
     def fewest_trials(self) -> int:
         return FEWEST_TRIALS
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import Literal
 
 import numpy as np
-from scipy import optimize
+from scipy import optimize, special
 
 from quantal_core.arrays import Seed
 from quantal_core.checks import as_generator, check_choice, check_count, check_number
@@ -86,7 +86,7 @@ def trials_needed(
         if before < design.n_trials or before < beyond:
             search.visit(n)
 
-    n_trials = Estimate() if hopeless else search.crossing()
+    n_trials = Estimate() if hopeless else search.answer()
     obstacle: Obstacle = "search_limit"
     if n_trials.determined:
         obstacle = ""
@@ -142,6 +142,25 @@ class _Search:
         """Where the chance first meets the goal, and where the two ends of its interval do."""
         value, low, high = map(self._first_met, ("value", "high", "low"))
         return Estimate(value, low, high) if math.isfinite(value) else Estimate()
+
+    def answer(self) -> Estimate:
+        """The crossing, read from a probit line through the nearby points if one fits them all.
+
+        That pools their experiments, where interpolation would follow the luck of just two.
+        """
+        rough = self.crossing()
+        near = [n for n in self.scores if rough.value / 2 <= n <= 2 * rough.value]
+        if len(near) < 4:
+            return rough
+        chances = [self.scores[n].chance for n in near]
+        probits = special.ndtri(np.clip([chance.value for chance in chances], 0.001, 0.999))
+        slope, intercept = np.polyfit(np.log(near), probits, 1)
+        fitted = special.ndtr(intercept + slope * np.log(near))
+        if slope <= 0 or not all(map(Estimate.covers, chances, fitted)):
+            return rough
+        log_n = (special.ndtri(self.goal.confidence) - intercept) / slope
+        log_n = np.clip(log_n, math.log(rough.low), math.log(min(rough.high, max(near))))
+        return replace(rough, value=math.ceil(math.exp(log_n) - 1e-6))
 
     def has_peaked(self) -> bool:
         """Whether the recording has ended, or the chance has clearly begun to fall."""

@@ -54,6 +54,10 @@ class VarianceMeanDesign(Design):
         return split(self.n_trials, self._shares)
 
     @property
+    def top_p(self) -> float:
+        return max(self.probabilities)
+
+    @property
     def fewest_trials(self) -> int:
         return fewest_to_split(FEWEST_TRIALS, self._shares)
 

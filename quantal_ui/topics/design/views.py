@@ -121,10 +121,12 @@ def protocol_view(settings: Settings) -> PlanView:
             for name, score in scores.items()
         ]
     verdict, best = goal.quantity == VERDICT, scores["Recommended"]
+    out_of_reach = advice.planned.design.top_p > settings["highest_p"]
     return replace(
         view,
         waiting=None,
-        sentence=_advice(advice, goal),
+        sentence=_advice(advice, goal)
+        + " Yours cannot win: its release probability is out of reach." * out_of_reach,
         charts=[
             charts.ranking_chart(advice.ranking, advice.planned, goal),
             charts.verdict_chart(studies) if verdict else charts.spread_chart(studies, goal),
@@ -201,12 +203,12 @@ def _before_simulating(settings: Settings, job: jobs.Job, name: str, printing: s
 
 def _answer(found: TrialsNeeded, design: Design, goal: Goal) -> str:
     wanted = f"{aim(goal)} in {percent(goal.confidence)} of experiments"
-    needed = found.n_trials.value
     if not found.obstacle:
+        needed = replace(design, n_trials=int(found.n_trials.value))
         return (
-            f"For {wanted}, record **{trials(design, needed)}**. At one every "
+            f"For {wanted}, record **{trials(needed)}**. At one every "
             f"{number(design.repetition_s)} s, that takes **{duration(found.minutes.value)}**. "
-            f"You plan {trials(design)}."
+            f"You plan {design.n_trials:,}."
         )
     if found.obstacle == "bias":
         bias = incurable_bias(replace(design, rundown_per_min=0.0), goal.quantity)
@@ -234,7 +236,7 @@ def _advice(advice: Recommendation, goal: Goal) -> str:
     if advice.best is advice.planned:
         return f"{opening}**yours** came first: {best.design.protocol}."
     a, b = (s.chance if goal.quantity == VERDICT else s.precision for s in (best, planned))
-    doubt = " The gain is unsure: their intervals overlap." * (a.low <= b.high and b.low <= a.high)
+    doubt = " No clear gain: their intervals overlap." * (a.low <= b.high and b.low <= a.high)
     return (
         f"{opening}**{best.design.protocol}** came first. In a fresh test it gives {aim(goal)} in "
         f"{percent(best.chance.value)} of experiments, against {percent(planned.chance.value)} "

@@ -44,9 +44,11 @@ def trial_word(design: Design) -> str:
     return "train" if isinstance(design, TrainDesign) else "trial"
 
 
-def trials(design: Design, count: float | None = None) -> str:
-    count = design.n_trials if count is None else count
-    return f"{count:,.0f} {trial_word(design)}{'s' * (count != 1)}"
+def trials(design: Design) -> str:
+    """The count, and how it is split over conditions or periods."""
+    total = f"{design.n_trials:,} {trial_word(design)}{'s' * (design.n_trials != 1)}"
+    parts = getattr(design, "trials_each", ())
+    return f"{total} ({' + '.join(map(str, parts))})" if len(parts) > 1 else total
 
 
 def duration(minutes: float) -> str:

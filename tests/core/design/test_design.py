@@ -212,7 +212,9 @@ def test_the_recommended_protocol_beats_a_poor_one_in_the_same_time(poor, quanti
 
 
 def test_alternatives_stay_within_reach():
-    assert max(max(d.probabilities) for d in PARABOLA.alternatives(0.55)) == 0.55
+    advice = recommend_protocol(PARABOLA, Goal("n_sites"), highest_p=0.55, n_experiments=50, rng=1)
+    assert advice.ranking[0].design == PARABOLA
+    assert max(advice.best.design.probabilities) == 0.55
     uneven = replace(TRAINS, synapse=qc.Synapse(p=0.1, cv_p=1.5))
     assert max(d.synapse.p for d in uneven.alternatives(0.55)) == 0.55
 
