@@ -1,8 +1,9 @@
 """The examples of Faber & Korn 1991, as data.
 
-The legends give the afferents and the range of λ or κ. The exponent x, and how many cells each
-curve of Fig. 2 has, stand only in the artwork, so those values are our choice. So are the numbers
-in the two single-input exceptions, which the text states as inequalities. As in the paper, q is 1.
+The legends give the afferents and the range of λ or κ. The text gives x = 2 for Fig. 2. The other
+exponents, and how many cells each curve of Fig. 2 has, stand only in the artwork, so they are our
+choice. So are the numbers in the two single-input exceptions, which the text states as
+inequalities. As in the paper, q is 1.
 """
 
 from dataclasses import dataclass

@@ -104,14 +104,14 @@ def _even_shuffle(n_sites: int, irrational: float) -> NDArray[np.intp]:
 
 
 def _decorrelated(site_p: Floats, size: Floats) -> Floats:
-    """Swap sites' p until neither p nor p² correlates with q or q², as the papers assume."""
+    """Swap sites' p until it is as good as independent of q, which the papers assume."""
 
     def scores(values: Floats) -> Floats:
         return (values - values.mean()) / (values.std() or 1.0)
 
     n_sites = len(site_p)
-    # The correlation of p with q shifts the mean response itself, so it counts the most.
-    of_p = np.stack([5 * scores(site_p), scores(site_p), scores(site_p**2)])
+    # The mean sums p·q, and counts the most. The variance sums p·q² and p(1 − p)·q².
+    of_p = np.stack([5 * scores(site_p), scores(site_p), scores(site_p * (1 - site_p))])
     of_q = np.stack([scores(size), scores(size**2), scores(size**2)]) / n_sites
     site_p = site_p.copy()
     for turn in range(40):

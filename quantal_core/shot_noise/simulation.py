@@ -45,26 +45,39 @@ def simulate_shot_noise(
     timing, sizing, hiss = as_generator(rng).spawn(3)
     waveform = mini.waveform(dt_ms)
     residual = noise.residual_current(rate, dt_ms)
-    mean = convolve_from_steady_state(rate * size * mini.amplitude * dt_ms, waveform)
     channel = noise.channel_pa / DEFAULT_BAND.noise_gain(dt_ms)
-    lead = waveform.size - 1
-    expected, size = (np.pad(x, (lead, 0), mode="edge") for x in (rate * dt_ms, size))
+    if channel:
+        mean = convolve_from_steady_state(rate * size * mini.amplitude * dt_ms, waveform)
 
-    records = np.empty((n_records, rate.size))
-    rows = max(_CHUNK // expected.size, 1)
+    records = np.zeros((n_records, rate.size))
+    lead = waveform.size - 1  # minis from this long before the record still reach into it
+    rows = max(_CHUNK // (lead + rate.size), 1)
     for block in np.split(records, range(rows, n_records, rows)):
         scale = 1 + course.spread * timing.uniform(-1, 1, (len(block), 1))
-        peaks = _summed_peaks(mini, timing.poisson(scale * expected), sizing) * size
-        if mini.explicit_channels:
-            block[:] = [_channel_current(mini, row, dt_ms, sizing)[lead:] for row in peaks]
-        else:
-            block[:] = signal.oaconvolve(peaks, waveform[None], "valid", axes=1)
-        lingering = residual * scale**RESIDUAL_POWER
-        block += lingering
-        if channel or noise.recording_sd_pa:
-            variance = channel * (scale * mean + lingering) + noise.recording_sd_pa**2
-            block += np.sqrt(variance) * hiss.standard_normal(block.shape)
+        for start in range(-lead, rate.size, _CHUNK):
+            at = np.arange(start, min(start + _CHUNK, rate.size)).clip(0)
+            peaks = _summed_peaks(mini, timing.poisson(scale * (rate[at] * dt_ms)), sizing)
+            currents = _currents(mini, peaks * size[at], waveform, dt_ms, sizing)
+            inside = currents[:, max(-start, 0) : rate.size - start]
+            block[:, max(start, 0) :][:, : inside.shape[1]] += inside
+        for start in range(0, rate.size, _CHUNK):
+            span = slice(start, start + _CHUNK)
+            lingering = residual[span] * scale**RESIDUAL_POWER
+            block[:, span] += lingering
+            if channel or noise.recording_sd_pa:
+                from_channels = channel * (scale * mean[span] + lingering) if channel else 0
+                spread = np.sqrt(from_channels + noise.recording_sd_pa**2)
+                block[:, span] += spread * hiss.standard_normal(lingering.shape)
     return records
+
+
+def _currents(
+    mini: Mini, peaks: Floats, waveform: Floats, dt_ms: float, rng: np.random.Generator
+) -> Floats:
+    """The currents of these quanta, with their tails past the last sample."""
+    if not mini.explicit_channels:
+        return signal.oaconvolve(peaks, waveform[None], axes=1)
+    return np.array([_channel_current(mini, row, dt_ms, rng) for row in peaks])
 
 
 def _summed_peaks(mini: Mini, counts: np.ndarray, rng: np.random.Generator) -> Floats:
@@ -81,8 +94,8 @@ def _summed_peaks(mini: Mini, counts: np.ndarray, rng: np.random.Generator) -> F
 
 def _channel_current(mini: Mini, peaks: Floats, dt_ms: float, rng: np.random.Generator) -> Floats:
     bursts = rng.poisson(peaks / (channels.OPEN_CURRENT_PA * mini.peak_open_probability))
-    current = np.zeros(peaks.size)
     tail = mini.waveform(dt_ms).size
+    current = np.zeros(peaks.size + tail)
     step = max(_CHUNK * peaks.size // (int(bursts.sum()) + peaks.size), 1)
     for start in range(0, peaks.size, step):
         counts, part = bursts[start : start + step], current[start : start + step + tail]

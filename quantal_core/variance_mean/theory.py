@@ -85,6 +85,13 @@ def predict_conditions(connection: Connection, probabilities: Sequence[float]) -
     return Moments.exact(mean * (1 + connection.spillover), variance)
 
 
+def closed_form_gap(connection: Connection, probabilities: Sequence[float]) -> float:
+    """The largest relative difference between the exact variances and the closed form's."""
+    exact = predict_conditions(connection, probabilities).variance
+    closed = connection_shares(connection, probabilities).variance
+    return float(np.max(np.abs(exact - closed) / np.where(closed > 1e-9, closed, np.inf)))
+
+
 def _exact(connection: Connection, p: float) -> tuple[float, float]:
     """Add a contact's sites one by one, keeping apart the cases of k = 0, 1, 2, … releases.
 

@@ -68,7 +68,7 @@ def _position(channel: str, axis: Axis) -> dict[str, Any]:
         type="log" if axis.log else "linear",
         domain=alt.ExprRef(expr=ends),
         nice=False,
-        zero=False,
+        zero=alt.Undefined if axis.log else False,
         padding=0 if axis.ticks else 7,
     )
     guide: dict[str, Any] = {"tickCount": 6 if channel == "x" else 5, "labelExpr": _TICK_LABEL}

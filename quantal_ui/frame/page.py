@@ -58,7 +58,8 @@ def draw_view(view: View, notes: Sequence[str] = (), pinned: Sequence[Readout] =
 
 def draw_exports(charts: Sequence[Chart], script: str, name: str) -> None:
     """A drawer of downloads. Each file is made only when it is asked for."""
-    drawer = st.expander("Export: numbers, figures, Python", key="export", on_change="rerun")
+    label = "Export: numbers, figures" + ", Python" * bool(script)
+    drawer = st.expander(label, key="export", on_change="rerun")
     if not drawer.open:
         return
     download = partial(st.download_button, on_click="ignore")

@@ -11,6 +11,7 @@ from quantal_ui.frame.text import literal
 
 LINK_VERSION = "1"
 SEED = Slider("seed", "Seed", default=1, low=0, high=999_999, step=1, help="Fixes the randomness.")
+DRUG_SEED_OFFSET = 1_000_000  # for a second recording under a drug: past every first one's seed
 
 
 class Settings(Mapping[str, Any]):

@@ -5,14 +5,13 @@ from dataclasses import replace
 from quantal_core import variance_mean as vm
 from quantal_ui.charts import Axis, Chart, Role, horizontal
 from quantal_ui.frame import Settings, number, percent
+from quantal_ui.frame.panel import DRUG_SEED_OFFSET
 from quantal_ui.lessons.charts import against_truth, conditions_picture
 from quantal_ui.lessons.lesson import Lesson, Outcome, slider
 from quantal_ui.topics.variance_mean.charts import parabola_chart
 from quantal_ui.topics.variance_mean.experiment import connection_from, run
 from quantal_ui.topics.variance_mean.fit_views import ALL_P
 from quantal_ui.topics.variance_mean.panel import BLOCK, PANEL, RECEPTOR_OCCUPANCY
-
-DRUG_SEED_OFFSET = 1_000_000  # as on the full page
 
 
 def _connection(settings: Settings) -> vm.Connection:

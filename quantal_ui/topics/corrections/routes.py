@@ -6,6 +6,7 @@ import quantal_core as qc
 from quantal_core import evoked
 from quantal_core.arrays import Floats
 from quantal_core.evoked.corrections import apparent_q
+from quantal_ui.frame.panel import DRUG_SEED_OFFSET
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,7 @@ def measure_routes(
     """The drug recording is a second experiment of equal length, without desensitization."""
     protected, pair = replace(synapse, desensitization=0.0), replace(train, n_stimuli=2)
     n_trials, mini = int(moments.n_trials[0]), float(apparent_q(synapse.q, synapse))
-    drug_seed = seed + 1_000_000  # no experiment has this seed for its own
+    drug_seed = seed + DRUG_SEED_OFFSET
 
     def corrections(control: evoked.Moments, drug: evoked.Moments) -> dict[str, evoked.Correction]:
         return {

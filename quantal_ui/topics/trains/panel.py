@@ -1,6 +1,9 @@
 """Controls of the trains page."""
 
+from dataclasses import asdict
+
 from quantal_core.evoked.theory import prediction_work
+from quantal_core.papers import calyx
 from quantal_ui.frame import Choice, Drawer, Limited, LogSlider, Panel, Preset, Settings, Slider
 from quantal_ui.topics import synapse
 from quantal_ui.topics.synapse import opening_at, synapse_from, train_from
@@ -62,24 +65,18 @@ LIMITS = (synapse.feasible_cv_p, synapse.reachable_spread, affordable_stimuli, a
 DESENSITIZATION = opening_at(synapse.DESENSITIZATION, 0.2)
 CV_INTRA = opening_at(synapse.CV_INTRA, 0.5)
 
-_CALYX = {"n_trials": 70, "p": 0.5, "occupancy": 0.8, "group_size": 15, "refill_tau_ms": 50.0}
-_ILLUSTRATION = "A simulated illustration, tuned to lie near the 2002 paper's averages: "
-CALYX_PRESETS = (
+_CALYX_AVERAGES = (
+    "8.35 nA, depressing to 12%.",
+    "8.5 nA, depressing to 50%. Cyclothiazide curbs desensitization.",
+    "5.8 nA, depressing to 54%. Kynurenate also prevents saturation.",
+)
+CALYX_PRESETS = tuple(
     Preset(
-        "Calyx, control (illustration)",
-        _CALYX | {"n_sites": 600, "q": 35.0, "desensitization": 0.12, "refill_tau_ms": 60.0},
-        _ILLUSTRATION + "8.35 nA, depressing to 12%.",
-    ),
-    Preset(
-        "Calyx, CTZ (illustration)",
-        _CALYX | {"n_sites": 1250, "p": 0.25, "q": 34.0, "desensitization": 0.02},
-        _ILLUSTRATION + "8.5 nA, depressing to 50%. Cyclothiazide curbs desensitization.",
-    ),
-    Preset(
-        "Calyx, CTZ + KYN (illustration)",
-        _CALYX | {"n_sites": 1630, "p": 0.25, "q": 17.8, "desensitization": 0.0},
-        _ILLUSTRATION + "5.8 nA, depressing to 54%. Kynurenate also prevents saturation.",
-    ),
+        f"Calyx, {treatment.name} (illustration)",
+        asdict(treatment.synapse) | {"n_trials": calyx.TRAINS_PER_CELL},
+        f"A simulated illustration, tuned to lie near the 2002 paper's averages: {averages}",
+    )
+    for treatment, averages in zip(calyx.TREATMENTS, _CALYX_AVERAGES, strict=True)
 )
 
 PANEL = Panel(

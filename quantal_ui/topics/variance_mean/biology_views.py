@@ -14,6 +14,7 @@ from quantal_core.variance_mean.timing import timing
 from quantal_core.variance_mean.variability import cv_qi_at_full_release
 from quantal_ui.charts import Axis, Chart, Role, band, estimates, horizontal, line, points, vertical
 from quantal_ui.frame import Readout, Settings, View, number, percent, python_script, tex
+from quantal_ui.frame.panel import DRUG_SEED_OFFSET
 from quantal_ui.topics.variance_mean import charts
 from quantal_ui.topics.variance_mean.experiment import broken_assumptions, connection_from, run
 from quantal_ui.topics.variance_mean.fit_views import ALL_P, predicted
@@ -174,7 +175,7 @@ def saturation_view(settings: Settings) -> View:
     names = ("sites_per_contact", "receptor_occupancy")
     connection = replace(connection_from(settings), **{name: settings[name] for name in names})
     control = run(settings, connection)
-    drug = run(settings, connection.with_antagonist(settings["block"]), 1_000_000)
+    drug = run(settings, connection.with_antagonist(settings["block"]), DRUG_SEED_OFFSET)
     fit, drug_fit = control.fit(), drug.fit()
     test = vm.compare_antagonist(*([c.amplitudes for c in e.conditions] for e in (control, drug)))
     ideal = antagonist_from_moments(control.exact, drug.exact)

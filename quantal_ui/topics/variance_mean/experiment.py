@@ -13,7 +13,7 @@ from quantal_core.variance_mean import theory
 from quantal_core.variance_mean.batch import fit_moments
 from quantal_core.variance_mean.curves import Fits
 from quantal_core.variance_mean.model import alpha_for_cv
-from quantal_ui.frame import Readout, Settings, python_script
+from quantal_ui.frame import Readout, Settings, percent, python_script
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,6 +119,11 @@ def broken_assumptions(e: Experiment, model: str) -> list[str]:
         found.append(
             "This model assumes that all sites have the same p, and they do not. Try the uneven-p "
             "model."
+        )
+    if (gap := theory.closed_form_gap(connection, e.probabilities)) > 0.05:
+        found.append(
+            "The equations take p and q as independent, which so few sites cannot quite be. The "
+            f"true variances differ from the predicted curve by up to {percent(gap)}."
         )
     if e.settings["rundown"]:
         found.append("The fit and the theory assume a stable recording, and this one runs down.")

@@ -112,7 +112,7 @@ def models_view(settings: Settings) -> View:
         caveats=[
             *multinomial.caveats,
             *(f"Uneven p: {c}" for c in uneven.caveats if c not in multinomial.caveats),
-            *broken_assumptions(e, "binomial")[:1],
+            *broken_assumptions(e, "uneven-p"),
         ],
         equations=fit_equations(e, uneven, "uneven-p"),
         script=e.script(*(e.fit_code(model=m) for m in MODEL.options), 'print("α:", fit.alpha)'),

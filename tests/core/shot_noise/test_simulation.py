@@ -118,3 +118,12 @@ def test_explicit_channels_add_the_predicted_variance_and_some_skew():
 def test_bad_arguments_are_named(name, call):
     with pytest.raises(ValueError, match=name):
         call()
+
+
+def test_a_long_record_has_no_seams_between_its_chunks(monkeypatch):
+    def record():
+        return simulate_shot_noise(Mini(), 2.0, 200, noise=CALYX_NOISE, rng=1)
+
+    whole = record()
+    monkeypatch.setattr("quantal_core.shot_noise.simulation._CHUNK", 100)
+    np.testing.assert_allclose(record(), whole)
