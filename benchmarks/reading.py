@@ -1,12 +1,14 @@
 """Time and peak memory of the file readers at two sizes, ten times apart.
 
-Run `python benchmarks/reading.py`. Linear growth shows as ratios near 10. Time is CPU time, and
-memory is what Python and NumPy allocate beyond the file's own bytes.
+Run `python benchmarks/reading.py`. Linear growth shows as ratios near 10. Time is CPU time, the
+best of three runs, since the first pays the system for fresh memory. Memory is what Python and
+NumPy allocate beyond the file's own bytes.
 """
 
 import io
 import struct
 import time
+import timeit
 import tracemalloc
 from collections.abc import Callable
 
@@ -65,9 +67,7 @@ def traces(data: bytes) -> object:
 
 def cost(read: Callable[[bytes], object], data: bytes) -> tuple[float, float]:
     """Seconds and peak MB, from separate runs because tracing slows Python down."""
-    start = time.process_time()
-    read(data)
-    seconds = time.process_time() - start
+    seconds = min(timeit.repeat(lambda: read(data), "gc.enable()", time.process_time, 3, 1))
     tracemalloc.start()
     read(data)
     peak = tracemalloc.get_traced_memory()[1]

@@ -97,11 +97,12 @@ def _numeric_columns(head: Sequence[Row]) -> list[int]:
             balance.update(numbers)
             balance.subtract(i for i, cell in enumerate(cells) if is_text(cell))
     if not (numeric := sorted(i for i in balance if balance[i] > 0)):
+        if len(head) == 1 or not is_text(head[1][1][-1]):
+            raise ValueError("The file has no rows of numbers.")
+        number, cells = head[1]
         raise ValueError(
-            f"No column of numbers was found. Row {head[-1][0]}, column {len(head[-1][1])} holds "
-            f"{quoted(head[-1][1][-1])}, which is not a number."
-            if is_text(head[-1][1][-1]) and len(head) > 1
-            else "The file has no rows of numbers."
+            f"No column of numbers was found. Row {number}, column {len(cells)} holds "
+            f"{quoted(cells[-1])}, which is not a number."
         )
     return numeric
 

@@ -18,6 +18,7 @@ from quantal_core.reading.numerals import Notation, is_number, is_text
 from quantal_core.reading.text import DELIMITERS, Row, text_rows
 from quantal_core.reading.workbook import workbook_rows
 
+_NOTHING = frozenset(("", "-"))
 _SUMMARY = re.compile(
     r"(mean|average|avg|median|sum|total|s\.?d|std|stdev|s\.?e\.?m|var|variance|cv|count|n)[.:]?",
     re.IGNORECASE,
@@ -106,11 +107,17 @@ class TableStream:
     notation: Notation
     body: Iterator[Row]
     notes: list[Note]
+    delimiter: str  # empty for a workbook
 
 
 def read_table(data: bytes, name: str = "", *, form: TableFormat | None = None) -> Table:
     """Read the bytes of a CSV, TSV, text or xlsx file. `name` is checked against the content."""
     stream = open_table(data, name, form or TableFormat())
+    if stream.delimiter:  # a rough count, so that a file far past the limit is refused at once
+        marks = (
+            0 if stream.delimiter == "space" else data.count(DELIMITERS[stream.delimiter].encode())
+        )
+        check_cells((marks + data.count(b"\n")) // 2)
     body, width = [], len(stream.layout.header)
     for row in stream.body:
         body.append(row)
@@ -157,7 +164,8 @@ def open_table(data: bytes, name: str, form: TableFormat) -> TableStream:
         names = layout.names(max(len(cells) for _, cells in head))
         notation, remarks = find_notation(head, names, delimiter)
         notes += remarks
-    return TableStream(layout, notation, _body(chain(head, rows), layout, delimiter, notes), notes)
+    body = _body(chain(head, rows), layout, delimiter, notes)
+    return TableStream(layout, notation, body, notes, delimiter)
 
 
 def _filled(rows: Iterator[Row]) -> Iterator[Row]:
@@ -166,7 +174,7 @@ def _filled(rows: Iterator[Row]) -> Iterator[Row]:
     for number, cells in rows:
         if len(cells) > MAX_COLUMNS:
             raise ValueError(f"Row {number} has more than the limit of {MAX_COLUMNS:,} columns.")
-        if not any(cell and cell != "-" for cell in cells):
+        if _NOTHING.issuperset(cells):
             n_blank += max(1, len(cells))
             check_cells(n_blank)
             continue
@@ -185,7 +193,7 @@ def _body(rows: Iterator[Row], layout: Layout, delimiter: str, notes: list[Note]
         blank += range(previous + 1, number)
         after_gap, previous = number > previous + 1, number
         is_label = len(cells) == 1 and (last_width > 1 or after_gap or pending or cells[0] == "```")
-        if is_label and is_text(cells[0]):
+        if is_label and is_text(cells[0]) and "\n" not in cells[0]:
             pending.append((number, cells))
             check_cells(len(pending))
             continue
@@ -208,7 +216,8 @@ def _body(rows: Iterator[Row], layout: Layout, delimiter: str, notes: list[Note]
 
 def _is_summary(cells: list[str], set_apart: bool) -> bool:
     """Whether a row is labelled "Mean", "SD" or the like. "N" or "CV" could also name a cell."""
-    return any(_SUMMARY.fullmatch(c) and (set_apart or len(c) > 2) for c in (cells[0], cells[-1]))
+    found = _SUMMARY.fullmatch(cells[0]) or _SUMMARY.fullmatch(cells[-1])
+    return found is not None and (set_apart or len(found[0]) > 2)
 
 
 def _check_alignment(

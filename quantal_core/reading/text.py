@@ -29,6 +29,8 @@ _MARKS = {
 _CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
 _LONGEST_LINE = 64 * MAX_COLUMNS
+_MOST_LINES_IN_A_ROW = 8
+_OPEN_QUOTE = "Row {} opens a quote that is never closed, or holds an overlong cell."
 _ONE_DECIMAL_COMMA = re.compile(r"[+\-−–]?\d+(,\d+([eE][+-]?\d+)?)?")
 
 
@@ -101,13 +103,16 @@ def _split(lines: Iterable[str], mark: str) -> Iterator[Row]:
             yield " ".join(last_line.lstrip("# ").split()) if mark == " " else last_line
 
     reader = csv.reader(tidied(), delimiter=mark, skipinitialspace=True)
-    number, widths = 0, [0, 0, 0]
+    number, widths, n_lines = 0, [0, 0, 0], 0
     try:
         for number, cells in enumerate(reader, 1):
+            if reader.line_num > n_lines + _MOST_LINES_IN_A_ROW:
+                raise ValueError(_OPEN_QUOTE.format(number))
+            n_lines = reader.line_num
             widths = [*widths[1:], len(cells)]
             yield number, [cell.strip() for cell in cells]
     except csv.Error:
-        raise ValueError(f"Row {number + 1} opens a quote or a cell that never ends.") from None
+        raise ValueError(_OPEN_QUOTE.format(number + 1)) from None
     cut_short = widths[0] == widths[1] > widths[2] and not last_line.endswith("\n")
     if cut_short and any(map(is_number, cells)):
         raise ValueError(

@@ -93,6 +93,6 @@ EXAMPLES = (
     Example(TRAINS, "Train amplitudes", _TRUTH, _trains),
     Example(TRAINS, "Raw traces", f"{_TRUTH}; 100 Hz from 15 ms on", _train_traces, _STIMULI),
     Example(VARIANCE_MEAN, "Four conditions", "N = 10; q = 20 pA; P from 0.1 to 0.9", _conditions),
-    Example(CV, "Six cells", "p rises in cells 1 to 3 and q in cells 4 to 6", _cells),
+    Example(CV, "Six cells", "a rise of p in cells 1 to 3 and of q in 4 to 6", _cells),
     Example(SHOT_NOISE, "Spontaneous currents", "minis of 31.1 pA at 40 per second", _minis),
 )

@@ -5,7 +5,7 @@ from dataclasses import astuple, replace
 
 import numpy as np
 
-from quantal_core import Caveat, Estimate, Mini, analyze_shot_noise
+from quantal_core import Estimate, Mini, analyze_shot_noise
 from quantal_core.arrays import Floats
 from quantal_core.checks import check_number
 from quantal_core.measure.fluctuations import filtered_course
@@ -24,9 +24,11 @@ from quantal_ui.your_data.results import CellResult, Findings, Link, Method, Qua
 from quantal_ui.your_data.source import Source
 
 _SHOWN_SAMPLES = 20_000
-_TRANSIENTS = Caveat(
-    "transients",
-    "If the sweeps hold a test pulse or a stimulus, choose a time range that leaves it out.",
+_TRANSIENTS = Note(
+    "Time",
+    "The variance is not steady. If the sweeps hold a test pulse or a stimulus, choose a time "
+    "range that leaves it out.",
+    doubtful=True,
 )
 _QUANTITIES = {
     "amplitude": ("Mini amplitude, from λ₂ and λ₃", "pA"),
@@ -72,6 +74,8 @@ def run(source: Source, options: Options, minis: Source | None) -> Findings:
         subtract_mean=options.subtract_mean,
         known_amplitude=known_amplitude,
     )
+    if any(caveat.code == "unsteady" for caveat in result.caveats):
+        notes.append(_TRANSIENTS)
     per_second = Estimate(*(1000 * value for value in astuple(result.rate_per_ms)))
     shown = replace(traces, values=records[:1, :_SHOWN_SAMPLES].copy())
     cell = CellResult(
@@ -84,10 +88,7 @@ def run(source: Source, options: Options, minis: Source | None) -> Findings:
             if minis or key != "rate_from_variance_per_ms"
         ],
         stability=drifts({"filtered variance": variances}),
-        caveats=[
-            *result.caveats,
-            *[_TRANSIENTS] * any(c.code == "unsteady" for c in result.caveats),
-        ],
+        caveats=result.caveats,
         facts={"n_records": len(records), "dt_ms": traces.dt_ms},
         charts=lambda: _charts(shown, band, result, variances),
         link=_link(result, mini, traces, band),
@@ -129,7 +130,7 @@ def _charts(
         replace(
             charts.record_chart(record, dt_ms), title="Start of the first record, drawn inward"
         ),
-        charts.plane_chart(result),
+        *([charts.plane_chart(result)] if result.amplitude.determined else []),
         charts.filtered_chart(record, dt_ms, band),
         replace(
             stability_chart(variances[:, None]),

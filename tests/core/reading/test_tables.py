@@ -138,6 +138,8 @@ def test_the_reader_says_what_it_did(form, words):
         (EUROPEAN.replace(";", ","), "Row 2, column 6.*longer than the header"),
         ("a b c\n1.5 2.5 3.5\n1.5 3.5\n1.5 2 3\n", "Row 3 has 2 values"),
         (CLEAN + "After the drug\n" + BODY, "Row 6, column 1.*between rows"),
+        (CLEAN + '"' + 3 * BODY, "Row 6 opens a quote"),
+        (CLEAN + '"' + BODY, "Row 6, column “stim1”"),
         (CLEAN[:-6], "ends within row 5"),
         (CLEAN.encode("utf-16")[:-1], "cut off"),
         (written(VALUES, "a (pA),b (mV),c (pA)"), "share no unit"),
