@@ -15,7 +15,8 @@ def upload(page, server):
     page.goto(f"{server}/your-data")
     expect(page.get_by_text("Simulated example, with")).to_be_visible()
     file = {"name": "cell.csv", "mimeType": "text/csv", "buffer": content}
-    page.locator("input[type=file]").first.set_input_files(file)
+    uploader = page.get_by_test_id("stFileUploader").filter(has_text="Your file")
+    uploader.locator("input[type=file]").set_input_files(file)
     expect(page.locator(".ql-sentence")).to_contain_text("In 400 trains")
 
 
