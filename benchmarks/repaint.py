@@ -32,9 +32,11 @@ WATCH = """
   new MutationObserver(changes => {
     const matters = node => node.closest?.('[data-testid=stVegaLiteChart], [data-testid=stHtml]');
     if (changes.some(change => matters(change.target)))
-      requestAnimationFrame(() => setTimeout(() => { watch.painted = performance.now(); }));
+      requestAnimationFrame(() => {
+        watch.blanks += drawn() < expected;
+        setTimeout(() => { watch.painted = performance.now(); });
+      });
   }).observe(document.body, {subtree: true, childList: true, attributeFilter: ['d', 'transform']});
-  (function frame() { watch.blanks += drawn() < expected; requestAnimationFrame(frame); })();
 }
 """
 AT_REST = "watch.painted && performance.now() - watch.painted > 500"

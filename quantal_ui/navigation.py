@@ -44,8 +44,6 @@ def streamlit_page(path: str) -> StreamlitPage:
 
 def link_to(path: str, label: str, query: Mapping[str, str] | None = None) -> None:
     """A link to another page. With `query`, from `Panel.query`, it opens exactly those settings."""
-    if not page_script(path).exists():
-        return
     st.page_link(
         streamlit_page(path),
         label=label,

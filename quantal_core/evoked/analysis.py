@@ -1,11 +1,13 @@
 """Everything that the fluctuations of a train tell, in one result."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from quantal_core import intervals
+from quantal_core.arrays import Floats
 from quantal_core.checks import as_finite_array, check_count, check_number
 from quantal_core.estimate import Caveat, Estimate, Estimates
 from quantal_core.evoked import caveats, estimators
@@ -19,54 +21,152 @@ from quantal_core.evoked.stability import relative_change
 class TrainAnalysis:
     """Estimates from a train of k responses, in the unit of the amplitudes.
 
-    Attributes:
-        mean, variance: Of each response, (k,).
-        covariance, correlation: Of each response with the next, (k − 1,).
-        n_cov: N from the covariance of the first pair, uncorrected. `n_cov_pairs` has every pair.
-        n_var, q_var: N and q* from the parabola through the train.
-        q_late: q* from the line through the late responses.
-        q_star: Apparent quantal size of each response, q(1 + CV²), (k,).
-        q_star_lower, q_star_upper: The same if all, or none, of the covariance is postsynaptic.
-        q, quantal_content: Quantal size and number of vesicles, given the minis' CV, (k,).
-        q_lower, q_upper: The two bounds on q.
-        presynaptic, postsynaptic: Quantal content and size over their first values, (k,).
-        n_cum: Vesicles released over the train.
-        occupancy: N_cum over the corrected N_cov.
-        cumulative: The running sum of the mean amplitudes, (k,).
-        pool_size, refill: Intercept and slope of the line through its late part.
-        late: The first and last stimulus that count as late, from 1.
-        stability: Change of the first response's regression line, as a share of its start.
-        parabola: The fit behind `n_var`, to draw it.
+    Each is worked out when it is first read. `stability` is the change of the first response's
+    regression line, as a share of its start. The other fields are those of `analyze_trains`.
     """
 
-    mean: Estimates
-    variance: Estimates
-    covariance: Estimates
-    correlation: Estimates
-    n_cov: Estimate
-    n_cov_pairs: Estimates
-    n_var: Estimate
-    q_var: Estimate
-    q_late: Estimate
-    q_star: Estimates
-    q_star_lower: Estimates
-    q_star_upper: Estimates
-    q: Estimates
-    q_lower: Estimates
-    q_upper: Estimates
-    quantal_content: Estimates
-    presynaptic: Estimates
-    postsynaptic: Estimates
-    n_cum: Estimate
-    occupancy: Estimate
-    cumulative: Estimates
-    pool_size: Estimate
-    refill: Estimate
-    late: tuple[int, int]
     moments: Moments
-    parabola: Parabola
+    cv_q: float
+    one_minus_d: Floats
+    late: tuple[int, int]
     stability: Estimate = Estimate()
-    caveats: tuple[Caveat, ...] = ()
+
+    @cached_property
+    def mean(self) -> Estimates:
+        """Of each response, (k,)."""
+        return self.moments.means()
+
+    @cached_property
+    def variance(self) -> Estimates:
+        """Of each response, (k,)."""
+        return self.moments.variances()
+
+    @cached_property
+    def covariance(self) -> Estimates:
+        """Of each response with the next, (k − 1,)."""
+        return self.moments.covariances()
+
+    @cached_property
+    def correlation(self) -> Estimates:
+        """Of each response with the next, (k − 1,)."""
+        return self.moments.correlations()
+
+    @cached_property
+    def n_cov(self) -> Estimate:
+        """N from the covariance of the first pair, uncorrected."""
+        return estimators.first_n_cov(self.moments).item()
+
+    @cached_property
+    def n_cov_pairs(self) -> Estimates:
+        """N from the covariance of each pair, (k − 1,)."""
+        return estimators.n_cov(self.moments)
+
+    @cached_property
+    def parabola(self) -> Parabola:
+        """The fit of variance against mean through the train."""
+        return fit_parabola(self.moments)
+
+    @cached_property
+    def n_var(self) -> Estimate:
+        """N from the parabola."""
+        return intervals.reciprocal(self.parabola.curvature()).item()
+
+    @cached_property
+    def q_var(self) -> Estimate:
+        """q* from the parabola."""
+        return self.parabola.slope().item()
+
+    @cached_property
+    def q_late(self) -> Estimate:
+        """q* from the line through the late responses."""
+        return estimators.late_slope(self.moments, self._late).item()
+
+    @cached_property
+    def q_star(self) -> Estimates:
+        """Apparent quantal size of each response, q(1 + CV²), (k,)."""
+        return estimators.q_star(self.moments, self.one_minus_d)
+
+    @cached_property
+    def q_star_lower(self) -> Estimates:
+        """q* if all of the covariance is postsynaptic."""
+        return estimators.variance_over_mean(self.moments)
+
+    @cached_property
+    def q_star_upper(self) -> Estimates:
+        """q* if none of the covariance is postsynaptic."""
+        return estimators.q_star(self.moments)
+
+    @cached_property
+    def q(self) -> Estimates:
+        """Quantal size of each response, given the minis' CV, (k,)."""
+        return self._without_scatter(self.q_star)
+
+    @cached_property
+    def q_lower(self) -> Estimates:
+        return self._without_scatter(self.q_star_lower)
+
+    @cached_property
+    def q_upper(self) -> Estimates:
+        return self._without_scatter(self.q_star_upper)
+
+    @cached_property
+    def quantal_content(self) -> Estimates:
+        """Vesicles in each response, (k,)."""
+        return estimators.quantal_content(self.moments, self.cv_q, self.one_minus_d)
+
+    @cached_property
+    def presynaptic(self) -> Estimates:
+        """Quantal content over its first value, (k,)."""
+        return self._depression[0]
+
+    @cached_property
+    def postsynaptic(self) -> Estimates:
+        """Quantal size over its first value, (k,)."""
+        return self._depression[1]
+
+    @cached_property
+    def n_cum(self) -> Estimate:
+        """Vesicles released over the train."""
+        return estimators.n_cum(self.moments, self.cv_q, self.one_minus_d).item()
+
+    @cached_property
+    def occupancy(self) -> Estimate:
+        """N_cum over the corrected N_cov."""
+        return estimators.resting_occupancy(self.moments, self.cv_q, self.one_minus_d).item()
+
+    @cached_property
+    def cumulative(self) -> Estimates:
+        """The running sum of the mean amplitudes, (k,)."""
+        return estimators.cumulative_amplitude(self.moments)
+
+    @cached_property
+    def pool_size(self) -> Estimate:
+        """The line through the late part of that sum, read at the first stimulus."""
+        return self._pool_line[0].item()
+
+    @cached_property
+    def refill(self) -> Estimate:
+        """The slope of that line, per stimulus."""
+        return self._pool_line[1].item()
+
+    @cached_property
+    def caveats(self) -> tuple[Caveat, ...]:
+        return caveats.for_train(self)
+
+    @cached_property
+    def _depression(self) -> tuple[Estimates, Estimates]:
+        return estimators.depression_factors(self.moments, self.one_minus_d)
+
+    @cached_property
+    def _pool_line(self) -> tuple[Estimates, Estimates]:
+        return estimators.pool_line(self.moments, self._late)
+
+    @cached_property
+    def _late(self) -> slice:
+        return slice(self.late[0] - 1, self.late[1])
+
+    def _without_scatter(self, q_star: Estimates) -> Estimates:
+        return q_star.scaled(1 / (1 + self.cv_q**2))
 
 
 def analyze_trains(
@@ -101,8 +201,7 @@ def analyze_trains(
     check_number("background_variance", background_variance, at_least=0)
     moments = measure_moments(values, segments=segments, background_variance=background_variance)
     result = analyze_moments(moments, cv_q=cv_q, one_minus_d=one_minus_d, late=late)
-    result = replace(result, stability=relative_change(values[:, 0]).item())
-    return replace(result, caveats=caveats.for_train(result))
+    return replace(result, stability=relative_change(values[:, 0]).item())
 
 
 def analyze_moments(
@@ -112,7 +211,7 @@ def analyze_moments(
     one_minus_d: ArrayLike = 1.0,
     late: tuple[int, int] | None = None,
 ) -> TrainAnalysis:
-    """The same estimators without the caveats. On exact moments they give the theory's values."""
+    """The same estimators on given moments. On exact ones they give the theory's values."""
     k = len(moments.mean)
     check_number("cv_q", cv_q, at_least=0)
     factor = as_finite_array("one_minus_d", np.ravel(one_minus_d), axes=("n_pairs",))
@@ -123,39 +222,4 @@ def analyze_moments(
     first, last = late or (k // 2 + 1, k)
     check_count("late[0]", first, at_most=k)
     check_count("late[1]", last, at_least=first, at_most=k)
-    steady = slice(first - 1, last)
-
-    parabola = fit_parabola(moments)
-    q_star = estimators.q_star(moments, factor)
-    lower, upper = estimators.variance_over_mean(moments), estimators.q_star(moments)
-    to_q = 1 / (1 + cv_q**2)
-    presynaptic, postsynaptic = estimators.depression_factors(moments, factor)
-    pool_size, refill = estimators.pool_line(moments, steady)
-    return TrainAnalysis(
-        mean=moments.means(),
-        variance=moments.variances(),
-        covariance=moments.covariances(),
-        correlation=moments.correlations(),
-        n_cov=estimators.first_n_cov(moments).item(),
-        n_cov_pairs=estimators.n_cov(moments),
-        n_var=intervals.reciprocal(parabola.curvature()).item(),
-        q_var=parabola.slope().item(),
-        q_late=estimators.late_slope(moments, steady).item(),
-        q_star=q_star,
-        q_star_lower=lower,
-        q_star_upper=upper,
-        q=q_star.scaled(to_q),
-        q_lower=lower.scaled(to_q),
-        q_upper=upper.scaled(to_q),
-        quantal_content=estimators.quantal_content(moments, cv_q, factor),
-        presynaptic=presynaptic,
-        postsynaptic=postsynaptic,
-        n_cum=estimators.n_cum(moments, cv_q, factor).item(),
-        occupancy=estimators.resting_occupancy(moments, cv_q, factor).item(),
-        cumulative=estimators.cumulative_amplitude(moments),
-        pool_size=pool_size.item(),
-        refill=refill.item(),
-        late=(first, last),
-        moments=moments,
-        parabola=parabola,
-    )
+    return TrainAnalysis(moments, cv_q, factor, (first, last))

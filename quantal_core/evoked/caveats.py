@@ -27,7 +27,7 @@ def for_train(result: "TrainAnalysis") -> tuple[Caveat, ...]:
     moments = result.moments
     if not moments.responds.any():
         return (NO_RESPONSE,)
-    found = [*about_trials(int(moments.n_trials[0])), *_about_drift(result)]
+    found = [*about_trials(moments.n_trials[0]), *_about_drift(result)]
     if not (moments.variance > 0).any():
         found.append(NO_VARIANCE)
     elif moments.enough_trials:
@@ -35,17 +35,17 @@ def for_train(result: "TrainAnalysis") -> tuple[Caveat, ...]:
     return (*found, *_about_pool(result))
 
 
-def about_trials(n_trials: int) -> Iterator[Caveat]:
+def about_trials(n_trials: float) -> Iterator[Caveat]:
     if n_trials < FEWEST_TRIALS:
         yield Caveat(
             "too_few_trials",
-            f"N and q are not determined: {n_trials} trials cannot give a variance with a known "
+            f"N and q are not determined: {n_trials:g} trials cannot give a variance with a known "
             f"error. Record at least {ADVISED_TRIALS}.",
         )
     elif n_trials < ADVISED_TRIALS:
         yield Caveat(
             "few_trials",
-            f"With {n_trials} trials, under the advised {ADVISED_TRIALS}, the intervals are "
+            f"With {n_trials:g} trials, under the advised {ADVISED_TRIALS}, the intervals are "
             "themselves rough.",
         )
 

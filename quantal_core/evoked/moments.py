@@ -8,6 +8,7 @@ removes. Leading axes, if any, run over virtual experiments.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -82,14 +83,14 @@ class Moments:
         """Whether the error of a variance can be judged at all."""
         return bool(self.n_trials.min() >= FEWEST_TRIALS)
 
-    @property
+    @cached_property
     def responds(self) -> NDArray[np.bool_]:
         """Which means stand clear of zero, so that dividing by them makes sense."""
         error = np.sqrt(np.diagonal(self.errors, axis1=-2, axis2=-1)[..., : self.mean.shape[-1]])
         rounding = 1e-9 * self.mean.max(axis=-1, keepdims=True, initial=0)
         return self.mean > np.maximum(2 * error, rounding)
 
-    @property
+    @cached_property
     def values(self) -> Floats:
         return np.concatenate([self.mean, self.variance, self.covariance], axis=-1)
 

@@ -79,11 +79,8 @@ class Parabola:
         # A squared sample mean is too large by its own variance.
         square = mean**2 - (variance + self.moments.background) / self.moments.n_trials
 
-        def total(values: Values) -> Values:
-            return (self.weights * values).sum(axis=-1, keepdims=True)
-
-        a, b, c = total(mean * mean), total(mean * square), total(square * square)
-        u, v = total(mean * variance), total(square * variance)
+        products = (mean * mean, mean * square, square * square, mean * variance, square * variance)
+        a, b, c, u, v = (self.weights * np.array(products)).sum(axis=-1, keepdims=True)
         determinant = a * c - b * b
         distinct = np.real(determinant) > 1e-12 * np.real(a * c)
         determinant = np.where(distinct, determinant, np.nan)

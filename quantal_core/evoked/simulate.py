@@ -133,8 +133,9 @@ def _uniform_integers(
 ) -> NDArray[np.integer]:
     """Uniform 31-bit integers, two from each draw: several times cheaper than floats."""
     size = int(np.prod(shape))
-    words = generator.integers(2**64, size=(size + 1) // 2, dtype=np.uint64)
-    return (words.view(np.uint32)[:size] >> 1).reshape(shape)
+    halves = generator.integers(2**64, size=(size + 1) // 2, dtype=np.uint64).view(np.uint32)
+    halves >>= 1
+    return halves[:size].reshape(shape)
 
 
 def _thresholds(probability: ArrayLike) -> NDArray[np.uint32]:

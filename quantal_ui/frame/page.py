@@ -103,7 +103,7 @@ def _show_tab(panel: Panel, tab: Tab, state: PageState) -> None:
         notes.append(f"Pinned, drawn faded: {changed or 'these settings. Now change one'}.")
     draw_view(view, notes, pinned_readouts)
 
-    _draw_explanation(tab, view)
+    draw_explanation(tab, view)
     draw_exports(view.charts, view.script, f"{panel.path or 'quanta'}-{tab.key}")
 
 
@@ -113,7 +113,7 @@ def _with_pinned(view: View, pinned: View) -> View:
     return replace(view, charts=charts)
 
 
-def _draw_explanation(tab: Tab, view: View) -> None:
+def draw_explanation(tab: Tab, view: View) -> None:
     equations, suggestions = st.columns([3, 2], gap="medium")
     with equations:
         st.html('<h2 class="ql-heading">The equation, with these numbers</h2>')

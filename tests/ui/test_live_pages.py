@@ -16,7 +16,7 @@ from quantal_ui.frame import Choice, LivePage, LogSlider, Switch, Table
 from quantal_ui.frame.results import readouts_html
 from quantal_ui.navigation import PAGES, page_script
 
-FOUND = (runpy.run_path(str(page_script(p))).get("PAGE") for p in PAGES if page_script(p).exists())
+FOUND = (runpy.run_path(str(page_script(p))).get("PAGE") for p in PAGES)
 LIVE = {page.panel.path or "home": page for page in FOUND if isinstance(page, LivePage)}
 each_page = pytest.mark.parametrize("page", LIVE.values(), ids=LIVE)
 each_tab = pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import streamlit as st
 
 from quantal_ui.charts import Chart
 from quantal_ui.frame import LivePage, Settings, Tab
-from quantal_ui.frame.page import _draw_explanation, draw_exports, draw_title, draw_view, open_tab
+from quantal_ui.frame.page import draw_explanation, draw_exports, draw_title, draw_view, open_tab
 from quantal_ui.frame.state import PageState, page_state
 from quantal_ui.frame.widgets import draw_control_row, draw_sidebar
 from quantal_ui.topics.design import jobs
@@ -56,7 +56,7 @@ def _show_tab(tab: Tab, state: PageState) -> None:
             on_click="ignore",
             disabled=not view.readouts,
         )
-    _draw_explanation(tab, view)
+    draw_explanation(tab, view)
     draw_exports(view.charts, view.script, f"design-{tab.key}")
 
 
