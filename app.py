@@ -9,5 +9,6 @@ from pathlib import Path
 import streamlit as st
 
 import quantal_ui
+from quantal_ui.warm_up import warm_up
 
-app = st.App(str(Path(quantal_ui.__file__).with_name("main.py")))
+app = st.App(str(Path(quantal_ui.__file__).with_name("main.py")), lifespan=warm_up)

@@ -73,6 +73,7 @@ class Visitor:
     sliders: list[Slider] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     digest: str = ""
+    fragment: str = ""
 
     async def open(self, path: str, query: str = "") -> float:
         self.path, self.query = path, query
@@ -91,6 +92,7 @@ class Visitor:
         request = BackMsg()
         request.rerun_script.page_name = self.path
         request.rerun_script.query_string = self.query
+        request.rerun_script.fragment_id = self.fragment if changed else ""
         request.rerun_script.widget_states.widgets.extend(changed)
         start, shown = time.perf_counter(), hashlib.sha256()
         await self.connection.send(request.SerializeToString())
@@ -101,9 +103,10 @@ class Visitor:
             match element.WhichOneof("type") or message.WhichOneof("type"):
                 case "slider":
                     self.sliders.append(element.slider)
+                    self.fragment = message.delta.fragment_id
                 case "exception":
                     self.errors.append(element.exception.message)
-                case "html":
+                case "html" if message.delta.fragment_id:
                     shown.update(element.html.body.encode())
                 case "vega_lite_chart":
                     for dataset in element.vega_lite_chart.datasets:

@@ -86,7 +86,9 @@ def predict_conditions(connection: Connection, probabilities: Sequence[float]) -
 
 
 def closed_form_gap(connection: Connection, probabilities: Sequence[float]) -> float:
-    """The largest relative difference between the exact variances and the closed form's."""
+    """How far, at most, a tie between the sites' p and q moves the variance from Eq. 13."""
+    if not connection.cv_inter or math.isinf(connection.alpha):
+        return 0.0
     exact = predict_conditions(connection, probabilities).variance
     closed = connection_shares(connection, probabilities).variance
     return float(np.max(np.abs(exact - closed) / np.where(closed > 1e-9, closed, np.inf)))

@@ -7,6 +7,7 @@ change. Names and help may be reworded freely.
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import Any
 
 from quantal_ui.frame.text import number
@@ -91,12 +92,15 @@ class LogSlider(Slider):
 
     def stops(self, current: float) -> list[float]:
         """Round values about evenly spaced on a log scale, and the present one."""
+        return sorted((self._round_stops | {self.describe(current): current}).values())
+
+    @cached_property
+    def _round_stops(self) -> dict[str, float]:
         decades = range(math.floor(math.log10(self.low)), math.ceil(math.log10(self.high)) + 1)
         steps = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8)
         values = [float(f"{step}e{decade}") for decade in decades for step in steps]
         values += [self.low, self.high, self.default, *self._named_stops()]
-        by_name = {self.describe(v): v for v in [*values, current] if self.allows(v)}
-        return sorted(self.parse(str(value)) for value in by_name.values())
+        return {self.describe(v): self.parse(str(v)) for v in values if self.allows(v)}
 
     def _named_stops(self) -> dict[float, str]:
         return {stop: name for stop, name in ((0, self.zero), (math.inf, self.infinite)) if name}

@@ -18,7 +18,9 @@ from quantal_ui.frame.widgets import draw_control_row, draw_sidebar, mirror
 from quantal_ui.navigation import PAGES
 
 
+@st.fragment
 def show(page: LivePage) -> None:
+    """A fragment: a change reruns this alone, and a burst of changes waits its turn as one."""
     state = page_state(page.panel, tuple(tab.key for tab in page.tabs))
     draw_sidebar(page.panel, state)
     draw_title(page.panel.path)

@@ -47,7 +47,7 @@ def page_state(panel: Panel, tabs: tuple[str, ...] = ("",)) -> PageState:
     key = f"state:{panel.path}"
     state: PageState | None = st.session_state.get(key)
     query = st.query_params.to_dict()
-    arrived = st.session_state.get("arrived", False)
+    arrived = st.session_state.pop("arrived", False)
     if arrived and not query:
         state = state or PageState(panel.defaults)
         state.settings |= _shared_for(panel)

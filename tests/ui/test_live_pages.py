@@ -2,7 +2,6 @@
 
 import math
 import re
-import runpy
 from urllib.parse import parse_qsl, urlsplit
 
 import numpy as np
@@ -12,12 +11,11 @@ from quantal_core import Estimate
 from quantal_ui.charts import Role
 from quantal_ui.charts.datasets import chart_datasets
 from quantal_ui.charts.spec import chart_spec
-from quantal_ui.frame import Choice, LivePage, LogSlider, Switch, Table
+from quantal_ui.frame import Choice, LogSlider, Switch, Table
 from quantal_ui.frame.results import readouts_html
-from quantal_ui.navigation import PAGES, page_script
+from quantal_ui.warm_up import live_pages
 
-FOUND = (runpy.run_path(str(page_script(p))).get("PAGE") for p in PAGES)
-LIVE = {page.panel.path or "home": page for page in FOUND if isinstance(page, LivePage)}
+LIVE = {path or "home": page for path, page in live_pages().items()}
 each_page = pytest.mark.parametrize("page", LIVE.values(), ids=LIVE)
 each_tab = pytest.mark.parametrize(
     ("panel", "tab"),
