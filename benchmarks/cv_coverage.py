@@ -1,4 +1,4 @@
-"""How often the 95% intervals on r and π cover the truth: `python benchmarks/cv_coverage.py`."""
+"""How often the 95% intervals on r and π cover the truth: `python -m benchmarks.cv_coverage`."""
 
 from dataclasses import replace
 

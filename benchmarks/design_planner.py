@@ -1,6 +1,6 @@
 """How fast the design page answers, and whether its answers hold with fresh seeds.
 
-Run from the checkout: python benchmarks/design_planner.py [speed] [accuracy]
+Run from the checkout: python -m benchmarks.design_planner [speed] [accuracy]
 """
 
 import statistics

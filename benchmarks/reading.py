@@ -1,6 +1,6 @@
 """Time and peak memory of the file readers at two sizes, ten times apart.
 
-Run `python benchmarks/reading.py`. Linear growth shows as ratios near 10. Time is CPU time, the
+Run `python -m benchmarks.reading`. Linear growth shows as ratios near 10. Time is CPU time, the
 best of three runs, since the first pays the system for fresh memory. Memory is what Python and
 NumPy allocate beyond the file's own bytes.
 """

@@ -49,9 +49,11 @@ def prepare(page: Page, url: str) -> None:
     page.evaluate(WATCH)
 
 
-def press(page: Page, slider: int) -> float:
+def press(page: Page, turn: int) -> float:
+    """Step the sliders up in turn, so that each press brings new settings and none hits an end."""
     page.bring_to_front()
-    page.get_by_role("slider").nth(slider).press("ArrowRight")
+    sliders = page.get_by_test_id("stSidebar").get_by_role("slider")
+    sliders.nth(turn % min(sliders.count(), 3)).press("ArrowRight")
     page.wait_for_function(AT_REST, polling=200)
     return page.evaluate("watch.painted - watch.pressed")
 
@@ -72,7 +74,7 @@ def main(*paths: str) -> None:
             )
             for path in paths or LIVE_PAGES:
                 prepare(page, f"{app.address}/{path}")
-                times = [(press(page, turn % 2), press(baseline, 0)) for turn in range(12)]
+                times = [(press(page, turn), press(baseline, turn)) for turn in range(9)]
                 ours, theirs = np.median(times, axis=0)
                 blanks = page.evaluate("watch.blanks")
                 print(

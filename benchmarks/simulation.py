@@ -101,6 +101,7 @@ def scaling() -> None:
     steady = replace(UNIFORM, refill_tau_ms=50)
     long = {n: qc.simulate_trains(steady, qc.Train(10 * n), 2000, rng=1) for n in (1, 10)}
     noise = {n: qc.simulate_shot_noise(mini, 2.0, 25_000 * n, rng=1) for n in (1, 10)}
+    # A train's estimates are worked out when read, and its caveats read most of them.
     jobs: dict[str, Callable[[int], object]] = {
         "Simulate 10,000 trains, uniform": lambda n: qc.simulate_trains(UNIFORM, TRAIN, 10_000 * n),
         "Simulate 2,000 trains, uneven": lambda n: qc.simulate_trains(UNEVEN, TRAIN, 2000 * n),
@@ -108,8 +109,8 @@ def scaling() -> None:
             refilling, qc.Train(10 * n), 1000
         ),
         "Exact moments of 10 stimuli": lambda n: qc.predict_trains(refilling, qc.Train(10 * n)),
-        "Analyse 10,000 trains": lambda n: qc.analyze_trains(trains[n]),
-        "Analyse 10 stimuli": lambda n: qc.analyze_trains(long[n]),
+        "Analyse 10,000 trains": lambda n: qc.analyze_trains(trains[n]).caveats,
+        "Analyse 10 stimuli": lambda n: qc.analyze_trains(long[n]).caveats,
         "Simulate 500,000 samples": lambda n: qc.simulate_shot_noise(mini, 2.0, 25_000 * n, rng=1),
         "Analyse 500,000 samples": lambda n: qc.analyze_shot_noise(noise[n], mini, dt_ms=0.05),
     }

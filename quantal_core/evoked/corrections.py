@@ -6,6 +6,7 @@ Eq. 11 prints a division by (1 − D₁₂), which would move N_cov further from
 
 import math
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,6 +21,9 @@ from quantal_core.evoked.parabola import fit_parabola
 from quantal_core.evoked.sites import P_DISTRIBUTIONS, beta_parameters
 from quantal_core.evoked.synapse import Synapse, Train, output_probabilities
 from quantal_core.evoked.theory import predict_trains
+
+# The factors compare the same few variants of a synapse again and again.
+_predict = lru_cache(maxsize=16)(predict_trains)
 
 
 @dataclass(frozen=True)
@@ -98,9 +102,10 @@ def steps_from_n_cov(synapse: Synapse, train: Train) -> tuple[Step, ...]:
     """From the first pair's exact N_cov to N. Refill has no factor in the paper; ours is exact."""
 
     def n_cov(variant: Synapse) -> float:
-        inverse = _exact_inverse_n_cov(variant, replace(train, n_stimuli=2))[0]
+        inverse = _exact_inverse_n_cov(variant, with_pair)[0]
         return math.inf if inverse <= 0 else float(1 / inverse)
 
+    with_pair = replace(train, n_stimuli=max(train.n_stimuli, 2))
     sensitive = replace(synapse, desensitization=0.0)
     levels = {
         "N_cov": n_cov(synapse),
@@ -113,12 +118,11 @@ def steps_from_n_cov(synapse: Synapse, train: Train) -> tuple[Step, ...]:
 def steps_from_n_var(synapse: Synapse, train: Train) -> tuple[Step, ...]:
     """From the exact N_var to N. The rest comes from CV_p changing as the eager sites empty."""
 
-    def n_var(variant: Synapse) -> float:
-        curvature = fit_parabola(expected_moments(predict_trains(variant, train))).curvature()
-        return math.inf if curvature.value <= 0 else intervals.reciprocal(curvature).item().value
-
-    sensitive = replace(synapse, desensitization=0.0)
-    levels = {"N_var": n_var(synapse), "Desensitization": n_var(sensitive)}
+    variants = (synapse, replace(synapse, desensitization=0.0))
+    both = Moments.batch([expected_moments(_predict(v, train)) for v in variants])
+    curvature = fit_parabola(both).curvature()
+    n_var = np.where(curvature.value <= 0, math.inf, intervals.reciprocal(curvature).value)
+    levels = dict(zip(("N_var", "Desensitization"), n_var.tolist(), strict=True))
     return _steps(synapse, levels, scatter_factor(synapse.reached_cv_p))
 
 
@@ -137,7 +141,7 @@ def _steps(synapse: Synapse, levels: dict[str, float], uneven_p: float) -> tuple
 
 
 def _exact_inverse_n_cov(synapse: Synapse, train: Train) -> Floats:
-    exact = predict_trains(synapse, train)
+    exact = _predict(synapse, train)
     mean = np.where(exact.mean > 1e-9 * exact.mean.max(), exact.mean, np.nan)
     return inverse_n_cov(mean, exact.variance, exact.covariance)
 

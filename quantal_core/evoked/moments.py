@@ -21,6 +21,7 @@ from quantal_core.evoked.segments import SUCCESSIVE, Segments
 from quantal_core.evoked.simulate import rundown_gain
 from quantal_core.evoked.theory import TrainPrediction
 
+_TRIALS_AT_ONCE = 2048
 FEWEST_TRIALS = 10
 ADVISED_TRIALS = 50  # Lanore & Silver 2016
 
@@ -67,6 +68,15 @@ class Moments:
             for name in ("mean", "variance", "background", "n_trials")
         )
         return cls(mean, variance, np.zeros_like(mean[..., 1:]), errors, n_trials, background)
+
+    @classmethod
+    def batch(cls, parts: Sequence["Moments"]) -> "Moments":
+        """Experiments of one design along a new first axis, to analyse them in one go."""
+        mean, variance, covariance, errors, background = (
+            np.stack([getattr(part, name) for part in parts])
+            for name in ("mean", "variance", "covariance", "errors", "background")
+        )
+        return cls(mean, variance, covariance, errors, parts[0].n_trials, background)
 
     @property
     def df(self) -> float:
@@ -201,16 +211,19 @@ def _sampling_errors(amplitudes: Floats, segments: Segments) -> Floats:
     if segments.size is not None and n_trials > 3:  # drift is not noise: segments leave it out
         ramp = np.linspace(-1, 1, n_trials)[:, None]
         deviation, df = deviation - ramp * (ramp.T @ deviation) / (ramp**2).sum(), df - 1
-    deviation = deviation * math.sqrt(n_trials / df)
+    deviation *= math.sqrt(n_trials / df)
 
     first = np.concatenate([np.arange(k), np.arange(k - 1)])
     second = np.concatenate([np.arange(k), np.arange(1, k)])
-    products = deviation[..., first] * deviation[..., second]
-    shares = np.concatenate([deviation, products - products.mean(axis=-2, keepdims=True)], -1)
-    errors = shares.mT @ shares / (n_trials * df)
+    sigma = deviation.mT @ deviation / n_trials
+    errors = np.zeros((*amplitudes.shape[:-2], 3 * k - 1, 3 * k - 1))
+    for start in range(0, n_trials, _TRIALS_AT_ONCE):
+        part = deviation[..., start : start + _TRIALS_AT_ONCE, :]
+        products = part[..., first] * part[..., second] - sigma[..., None, first, second]
+        shares = np.concatenate([part, products], axis=-1)
+        errors += shares.mT @ shares / (n_trials * df)
     errors[..., :k, :k] *= df / n_trials
 
-    sigma = deviation.mT @ deviation / n_trials
     a, b = first[:, None], second[:, None]
     gaussian = sigma[..., a, first] * sigma[..., b, second]
     gaussian += sigma[..., a, second] * sigma[..., b, first]

@@ -36,6 +36,9 @@ class Segments:
     def covariance(self, x: Floats, y: Floats) -> Floats:
         """The mean over segments of the covariance of x and y, both (..., n_trials, k)."""
         size, starts = self._layout(x.shape[-2])
+        if self == SUCCESSIVE:
+            steps = np.einsum("...tk,...tk->...k", np.diff(x, axis=-2), np.diff(y, axis=-2))
+            return steps / (2 * len(starts))
 
         def sums(values: Floats) -> Floats:
             running = np.cumsum(values, axis=-2)

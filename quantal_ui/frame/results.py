@@ -54,7 +54,7 @@ def readouts_html(
 def _heading(role: Role) -> str:
     mark, name, aside = _HEADINGS[role]
     symbol = f'<span aria-hidden="true" style="color:{style_of(role).colour}">{mark}</span>'
-    return f"{symbol} {name} <small>{aside}</small>"
+    return f"{symbol}&nbsp;{name} <small>{aside}</small>"
 
 
 def _cell(value: float | str | Estimate | None, markup: Markup) -> str:

@@ -11,12 +11,12 @@ from quantal_ui.frame.panel import SEED, Panel, Preset
 from quantal_ui.frame.state import PageState, reset
 
 
-def draw_sidebar(panel: Panel, state: PageState, *, can_pin: bool = True) -> None:
+def draw_sidebar(panel: Panel, state: PageState) -> None:
     """Presets, the main controls, the experiment buttons, then the drawers."""
     with st.sidebar:
         _draw_presets(panel, state)
         draw_controls(panel.main, state)
-        _draw_buttons(panel, state, can_pin)
+        _draw_buttons(panel, state)
         on_the_tab = panel.tab_controls.get(state.tab, ())
         for drawer in panel.drawers:
             shown = [c for c in _shown(drawer.controls, state) if c not in on_the_tab]
@@ -155,18 +155,12 @@ def _draw_presets(panel: Panel, state: PageState) -> None:
         st.caption(presets[chosen].note)
 
 
-def _draw_buttons(panel: Panel, state: PageState, can_pin: bool) -> None:
+def _draw_buttons(panel: Panel, state: PageState) -> None:
     next_seed = {SEED.key: (state.settings[SEED.key] + 1) % (SEED.high + 1)}
-    with st.container(horizontal=True, gap="xsmall", key="experiment-buttons"):
-        st.button(
-            "New experiment",
-            type="primary",
-            width="stretch",
-            on_click=state.change,
-            args=(next_seed,),
-        )
+    st.button(
+        "New experiment", type="primary", width="stretch", on_click=state.change, args=(next_seed,)
+    )
     with st.container(horizontal=True, gap="xsmall"):
-        if can_pin:
-            label = "Unpin" if state.pinned else "Pin to compare"
-            st.button(label, key="pin", width="stretch", on_click=state.toggle_pin)
+        label = "Unpin" if state.pinned else "Pin to compare"
+        st.button(label, key="pin", width="stretch", on_click=state.toggle_pin)
         st.button("Reset", width="stretch", on_click=reset, args=(panel, state))

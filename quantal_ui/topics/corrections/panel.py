@@ -37,7 +37,7 @@ PANEL = Panel(
                 synapse.FACILITATION,
             ),
         ),
-        Drawer("Protocol", (opening_at(trains.N_TRIALS, 300), synapse.N_STIMULI, synapse.INTERVAL)),
+        Drawer("Protocol", (opening_at(trains.N_TRIALS, 200), synapse.N_STIMULI, synapse.INTERVAL)),
     ),
     presets=(
         Preset(

@@ -18,9 +18,8 @@ from quantal_ui.charts import (
     segments,
     steady,
 )
-from quantal_ui.frame import Settings, View, number, tex
+from quantal_ui.frame import Readout, Settings, View, number, tex
 from quantal_ui.topics.trains import experiment
-from quantal_ui.topics.trains.moment_views import n_cov_readout, n_var_readout
 from quantal_ui.topics.trains.panel import PANEL as TRAINS_PANEL
 
 _NAMES = {
@@ -40,11 +39,12 @@ def run(settings: Settings) -> experiment.Experiment:
 
 def waterfall_view(settings: Settings) -> View:
     e = run(settings)
+    n_sites = e.synapse.n_sites
     from_cov = evoked.steps_from_n_cov(e.synapse, e.train)
     from_var = evoked.steps_from_n_var(e.synapse, e.train)
     return View(
         sentence=(
-            f"For **{e.synapse.n_sites:,}** sites, even endless data would give "
+            f"For **{n_sites:,}** sites, even endless data would give "
             f"**N_cov {_level(from_cov)}** and **N_var {_level(from_var)}**. "
             f"{_main_cause(from_cov, from_var)}"
         ),
@@ -52,7 +52,10 @@ def waterfall_view(settings: Settings) -> View:
             waterfall_chart("From Ncov to N", from_cov, e.result.n_cov),
             waterfall_chart("From Nvar to N", from_var, e.result.n_var),
         ],
-        readouts=[n_cov_readout(e), n_var_readout(e)],
+        readouts=[
+            Readout("Sites from covariance, N_cov", n_sites, from_cov[0].n_sites, e.result.n_cov),
+            Readout("Sites from the parabola, N_var", n_sites, from_var[0].n_sites, e.result.n_var),
+        ],
         caveats=e.caveats(),
         equations=[
             r"N = N_\text{cov}\,(1 - D_{12})\,(\text{refill})"
