@@ -1,0 +1,99 @@
+"""What a release promises to keep: public names, command-line flags, and what links open.
+
+`python -m tests.compatibility.snapshot` adds whatever is new to the JSON files beside it. It never
+changes or removes an entry, since each stands for programs and links that users already have.
+"""
+
+import dataclasses
+import importlib
+import inspect
+import json
+import runpy
+from functools import cache
+from pathlib import Path
+from urllib.parse import parse_qsl, urlsplit
+
+from quantal_ui.cli.commands import build_parser
+from quantal_ui.lessons import LESSONS
+from quantal_ui.navigation import page_script
+from quantal_ui.warm_up import live_pages
+
+PACKAGES = (
+    "",
+    ".evoked",
+    ".variance_mean",
+    ".cv",
+    ".shot_noise",
+    ".design",
+    ".reading",
+    ".measure",
+)
+
+
+def stored(name):
+    path = Path(__file__).with_name(f"{name}.json")
+    return json.loads(path.read_text("utf-8")) if path.exists() else {}
+
+
+def members(thing):
+    """A function's arguments, or a class's fields and then its methods and properties."""
+    if inspect.isfunction(thing):
+        return list(inspect.signature(thing).parameters)
+    if not inspect.isclass(thing):
+        return []
+    fields = [f.name for f in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
+    return [name for name in dict.fromkeys([*fields, *vars(thing)]) if not name.startswith("_")]
+
+
+def public_names():
+    modules = [importlib.import_module(f"quantal_core{package}") for package in PACKAGES]
+    return {f"{m.__name__}.{n}": members(getattr(m, n)) for m in modules for n in m.__all__}
+
+
+def command_flags():
+    (commands,) = build_parser()._subparsers._group_actions
+    return {
+        name: sorted(flag for action in parser._actions for flag in action.option_strings)
+        for name, parser in commands.choices.items()
+    }
+
+
+@cache
+def panel_for(path, lesson=""):
+    if lesson:
+        return LESSONS[lesson].panel
+    return runpy.run_path(str(page_script(path)))["PANEL"]
+
+
+def opened_by(link):
+    """Every setting that a link opens, in the notation of links. It must raise no complaint."""
+    query = dict(parse_qsl(urlsplit(link).query))
+    assert query.pop("v") == "1"
+    query.pop("tab", None)
+    panel = panel_for(urlsplit(link).path[1:], query.get("lesson", ""))
+    settings, complaints = panel.decode(query)
+    assert complaints == []
+    return " ".join(f"{key}={c.encode(settings[key])}" for key, c in panel.controls.items())
+
+
+def current_links():
+    links = [f"/pitfalls?v=1&lesson={slug}" for slug in LESSONS]
+    for path, key in (("your-data", "method"), ("papers", "paper")):
+        links += [f"/{path}?v=1&{key}={code}" for code in panel_for(path).controls[key].options]
+    for page in live_pages().values():
+        panel = page.panel
+        links += [panel.url(panel.defaults, tab=tab.key) for tab in page.tabs]
+        links += [panel.url(panel.settings(**p.values), tab=p.tab) for p in panel.presets]
+    return {link: opened_by(link) for link in links}
+
+
+if __name__ == "__main__":
+    found = {"names": public_names(), "flags": command_flags(), "links": current_links()}
+    for name, entries in found.items():
+        lines = (
+            f" {json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}"
+            for key, value in sorted((entries | stored(name)).items())
+        )
+        Path(__file__).with_name(f"{name}.json").write_text(
+            "{\n" + ",\n".join(lines) + "\n}\n", "utf-8"
+        )
