@@ -106,3 +106,42 @@ def test_exports_download(page, server):
     assert b"Variance against mean" in downloaded("SVG")
     assert downloaded("PNG").startswith(b"\x89PNG")
     assert b"qc.fit_variance_mean(" in downloaded("Python script")
+
+
+def test_a_live_page_by_keyboard_alone(page, server):
+    def tab_to(target):
+        for _ in range(60):
+            page.keyboard.press("Tab")
+            if target.evaluate("element => element.contains(document.activeElement)"):
+                return
+        pytest.fail(f"Tab never reaches {target}")
+
+    page.goto(f"{server}/trains")
+    settled(page)
+    tab_to(page.get_by_role("slider", name="Release probability"))
+    for value in ("0.61", "0.62"):
+        page.keyboard.press("ArrowRight")
+        expect(page).to_have_url(re.compile(f"p={value}"))
+    tab_to(page.get_by_role("button", name="New experiment"))
+    page.keyboard.press("Enter")
+    expect(page).to_have_url(re.compile("seed=2"))
+    tab_to(page.locator("summary", has_text="Protocol"))
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("slider", name="Stimuli in a train")).to_be_attached()
+    tab_to(page.get_by_role("tablist"))
+    page.keyboard.press("ArrowRight")
+    expect(page).to_have_url(re.compile("tab=variance"))
+
+
+def test_editing_the_afferents_changes_the_url(page, server):
+    page.goto(f"{server}/cv-method")
+    opening = settled(page)
+    page.get_by_text("Afferents: n, p, q").click()
+    table = page.get_by_test_id("stDataFrame")
+    table.scroll_into_view_if_needed()
+    expect(table.locator("td").first).to_be_attached()
+    table.dblclick(position={"x": 55, "y": 52})
+    page.locator("#portal input").fill("25")
+    page.keyboard.press("Enter")
+    expect(page).to_have_url(re.compile("afferents=25_"))
+    expect(page.locator(".ql-results")).not_to_have_text(opening)
