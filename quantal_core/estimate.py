@@ -41,12 +41,16 @@ class Estimate:
     low: float = math.nan
     high: float = math.nan
 
+    def __post_init__(self) -> None:
+        for name, number in vars(self).items():  # plain floats, whatever NumPy hands over
+            object.__setattr__(self, name, float(number))
+
     @property
     def determined(self) -> bool:
         return math.isfinite(self.value)
 
     def covers(self, truth: float) -> bool:
-        return self.low <= truth <= self.high
+        return bool(self.low <= truth <= self.high)
 
     @property
     def interval_text(self) -> str:

@@ -16,9 +16,8 @@ OPEN_MS = _OPENINGS / CLOSING_PER_MS
 BURST_MS = OPEN_MS + (_OPENINGS - 1) * _GAP_MS
 OPEN_CURRENT_PA = BURST_CURRENT_PA * BURST_MS / OPEN_MS
 
-_EXPONENTS, _MODES = np.linalg.eig(
-    [[-CLOSING_PER_MS, CLOSING_PER_MS], [REOPENING_PER_MS, -1 / _GAP_MS]]
-)
+_RATES = [[-CLOSING_PER_MS, CLOSING_PER_MS], [REOPENING_PER_MS, -1 / _GAP_MS]]
+_EXPONENTS, _MODES = map(np.real, np.linalg.eig(_RATES))  # real, but typed complex from NumPy 2.5
 _WEIGHTS = _MODES[0] * np.linalg.inv(_MODES)[:, 0]
 SLOWEST_MS = float(-1 / _EXPONENTS.max())
 

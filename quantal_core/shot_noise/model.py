@@ -43,7 +43,7 @@ class Mini:
             check_number(name, getattr(self, name), above=0)
         check_number("slow_fraction", self.slow_fraction, at_least=0, at_most=1)
         check_choice("distribution", self.distribution, DISTRIBUTIONS)
-        check_number("cv", self.cv, at_least=0, at_most=1 if self.two_valued else None)
+        check_number("cv", self.cv, at_least=0, at_most=1 if self.two_valued else 3)
 
     @property
     def two_valued(self) -> bool:

@@ -100,3 +100,15 @@ def test_tables_survive_a_link_and_name_a_bad_cell():
 def test_numbers_and_symbols_are_set_for_reading():
     assert rich("**N_cov** & n_sites") == "<strong>N<sub>cov</sub></strong> &amp; n_sites"
     assert (tex(-12345.6), tex(2e-7), percent(0.5)) == ("-12{,}346", r"2\times10^{-7}", "50%")
+
+
+@pytest.mark.parametrize("tab", ["time", "deconvolution"])
+def test_a_window_too_short_for_a_long_record_is_widened_with_a_note(open_app, tab):
+    long_record = {
+        "duration_ms": "8000",
+        "n_records": "3",
+        "window_ms": "2.5",
+        "explicit_channels": "1",
+    }
+    app = open_app("shot-noise", tab=tab, rate="20", amplitude="100", **long_record)
+    assert "to suit the length of a record" in app.text

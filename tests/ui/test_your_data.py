@@ -1,4 +1,5 @@
 import math
+import re
 from pathlib import Path
 
 import numpy as np
@@ -155,3 +156,35 @@ def test_uploaded_traces_are_recognised_and_their_stimuli_suggested():
     assert widget(app.number_input, "First stimulus (ms)").value == 15
     assert "In 100 trains" in shown(app)
     assert MultiPartParser.spool_max_size > MAX_FILE_BYTES, "uploads would reach the disk"
+
+
+def ends_of(about):
+    if about.choices:
+        return [(c,) if about.kind is tuple else c for c in about.choices]
+    return {
+        bool: [True],
+        int: [0, 1, 1_000_000],
+        float: [-1.0, 0.0, 1e-9, 1e9],
+        str: ["0", "9-2", "?"],
+        tuple: [("?",)],
+    }[about.kind]
+
+
+@pytest.mark.parametrize("title", BY_TITLE)
+def test_the_ends_of_every_option_give_a_result_or_a_refusal_with_a_cause(title):
+    example = BY_TITLE[title]
+    source, outcomes = example.source(), set()
+    for key, about in ABOUT.items():
+        for value in ends_of(about) if example.method in about.methods else ():
+            try:
+                options = Options(**dict(example.options or {}) | {key: value})
+                analysis = analyze(example.method, source, options)
+            except ValueError as refusal:
+                outcomes.add("refusal")
+                words = str(refusal)
+            else:
+                outcomes.add("result")
+                assert_presentable(analysis)
+                words = report.as_text(analysis)
+            assert not re.search(r"\bnan\b", words), (key, value)
+    assert outcomes == {"result", "refusal"}

@@ -126,7 +126,7 @@ def protocol_view(settings: Settings) -> PlanView:
         view,
         waiting=None,
         sentence=_advice(advice, goal)
-        + " Yours cannot win: its release probability is out of reach." * out_of_reach,
+        + (" Yours cannot win: its release probability is out of reach." if out_of_reach else ""),
         charts=[
             charts.ranking_chart(advice.ranking, advice.planned, goal),
             charts.verdict_chart(studies) if verdict else charts.spread_chart(studies, goal),
@@ -236,7 +236,9 @@ def _advice(advice: Recommendation, goal: Goal) -> str:
     if advice.best is advice.planned:
         return f"{opening}**yours** came first: {best.design.protocol}."
     a, b = (s.chance if goal.quantity == VERDICT else s.precision for s in (best, planned))
-    doubt = " No clear gain: their intervals overlap." * (a.low <= b.high and b.low <= a.high)
+    doubt = (
+        " No clear gain: their intervals overlap." if a.low <= b.high and b.low <= a.high else ""
+    )
     return (
         f"{opening}**{best.design.protocol}** came first. In a fresh test it gives {aim(goal)} in "
         f"{percent(best.chance.value)} of experiments, against {percent(planned.chance.value)} "

@@ -66,7 +66,7 @@ def in_percent(share: Estimate) -> Estimate:
 
 
 def signed(share: float) -> str:
-    return "+" * (share > 0) + percent(share)
+    return ("+" if share > 0 else "") + percent(share)
 
 
 def about_bias(bias: Bias, goal: Goal) -> str:

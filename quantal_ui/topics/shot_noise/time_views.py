@@ -23,7 +23,7 @@ def _tracking(window_ms: float) -> list[str]:
 
 def _caveats(run: Experiment) -> list[str]:
     note = f"The window is {number(run.window_ms)} ms long, to suit the length of a record."
-    caveats = [note] * (run.window_ms != run.settings["window_ms"])
+    caveats = [note] if run.window_ms != run.settings["window_ms"] else []
     if np.isnan(run.track.rate_per_ms.value).mean() > 0.2:
         caveats.append(
             "Many windows hold too little skew for an answer. Any that give one were lucky, and "

@@ -69,7 +69,7 @@ def run(source: Source, options: Options, minis: Source | None) -> Findings:
             labels=labels,
             trials=[len(amplitudes)] * len(labels),
             stability={labels[0]: result.stability},
-            caveats=[*result.caveats, *[_RECOVERY] * _recovers(result)],
+            caveats=[*result.caveats, *([_RECOVERY] if _recovers(result) else [])],
             facts={"late": list(result.late)},
             charts=lambda: _charts(result, amplitudes),
             link=_link(result, len(amplitudes), options),
