@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import special
+from scipy import special, stats
 
 from quantal_core.arrays import Floats
-from quantal_core.estimate import Estimates
+from quantal_core.estimate import Estimate, Estimates
 
 Formula = Callable[[NDArray[Any]], NDArray[Any]]
 
@@ -46,6 +46,12 @@ def reciprocal(inverse: Estimates) -> Estimates:
         value = np.where(inverse.value > 0, 1 / inverse.value, np.nan)
         high = np.where(inverse.low > 0, 1 / inverse.low, np.inf)
         return Estimates.of(value, 1 / inverse.high, high).where(inverse.high > 0)
+
+
+def proportion(happened: ArrayLike) -> Estimate:
+    """The share of independent trials or experiments marked true, with Wilson's interval."""
+    test = stats.binomtest(int(np.count_nonzero(happened)), np.size(happened))
+    return Estimate(test.statistic, *test.proportion_ci(method="wilson"))
 
 
 def propagate(formula: Formula, values: Floats, covariance: Floats) -> tuple[Floats, Floats]:

@@ -8,9 +8,10 @@ from scipy import special
 
 from quantal_core.arrays import Floats
 from quantal_core.checks import as_finite_array, check_number
-from quantal_core.cv.ratios import dispersion, mean_response, proportion, ratio
+from quantal_core.cv.ratios import dispersion, mean_response, ratio
 from quantal_core.cv.verdict import DOMAINS, Locus, classical_verdicts
 from quantal_core.estimate import Caveat, Estimate, Estimates
+from quantal_core.intervals import proportion
 
 MIN_TRIALS = 4
 ADVISED_TRIALS = 50

@@ -4,18 +4,10 @@ Amplitudes have the shape (n_experiments, n_trials), and results (n_experiments,
 """
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import stats
 
 from quantal_core import intervals
 from quantal_core.arrays import Floats
-from quantal_core.estimate import Estimate, Estimates
-
-
-def proportion(happened: NDArray[np.bool_]) -> Estimate:
-    """The share of independent trials or experiments marked true, with Wilson's interval."""
-    test = stats.binomtest(int(np.count_nonzero(happened)), happened.size)
-    return Estimate(test.statistic, *map(float, test.proportion_ci(method="wilson")))
+from quantal_core.estimate import Estimates
 
 
 def mean_response(amplitudes: Floats) -> Estimates:

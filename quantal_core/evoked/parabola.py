@@ -78,13 +78,19 @@ class Parabola:
     def _solve(self, mean: Values, variance: Values) -> tuple[Values, Values]:
         # A squared sample mean is too large by its own variance.
         square = mean**2 - (variance + self.moments.background) / self.moments.n_trials
+        return least_squares(mean, square, variance, self.weights)[0]
 
-        products = (mean * mean, mean * square, square * square, mean * variance, square * variance)
-        a, b, c, u, v = (self.weights * np.array(products)).sum(axis=-1, keepdims=True)
-        determinant = a * c - b * b
-        distinct = np.real(determinant) > 1e-12 * np.real(a * c)
-        determinant = np.where(distinct, determinant, np.nan)
-        return (c * u - b * v) / determinant, (b * u - a * v) / determinant
+
+def least_squares(
+    mean: Values, square: Values, variance: Values, weights: Floats
+) -> tuple[tuple[Values, Values], tuple[Values, Values, Values]]:
+    """A and B of variance = A·mean − B·square along the last axis, and the design's three sums."""
+    products = (mean * mean, mean * square, square * square, mean * variance, square * variance)
+    a, b, c, u, v = ((weights * product).sum(axis=-1, keepdims=True) for product in products)
+    determinant = a * c - b * b
+    distinct = np.real(determinant) > 1e-12 * np.real(a * c)
+    determinant = np.where(distinct, determinant, np.nan)
+    return ((c * u - b * v) / determinant, (b * u - a * v) / determinant), (a, b, c)
 
 
 def fit_parabola(moments: Moments) -> Parabola:

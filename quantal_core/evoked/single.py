@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy import stats
 
 from quantal_core.arrays import Floats, Seed
 from quantal_core.checks import as_finite_array, as_generator, check_count, check_number
@@ -14,6 +13,7 @@ from quantal_core.evoked.segments import PLAIN
 from quantal_core.evoked.simulate import simulate_quanta
 from quantal_core.evoked.sites import max_cv_p
 from quantal_core.evoked.synapse import Synapse
+from quantal_core.intervals import proportion
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +52,7 @@ def summarize_responses(
 ) -> ResponseSummary:
     """Mean, variance less the noise, and the share of trials marked in `failed`."""
     values = as_finite_array("amplitudes", amplitudes, axes=("n_trials",))
-    failures = stats.binomtest(int(np.count_nonzero(failed)), len(values))
-    failure_rate = Estimate(failures.statistic, *failures.proportion_ci(method="wilson"))
+    failure_rate = proportion(failed)
     if len(values) < 3:
         caveat = Caveat("few_trials", "A mean and a variance need at least 3 trials.")
         return ResponseSummary(Estimate(), Estimate(), failure_rate, (caveat,))

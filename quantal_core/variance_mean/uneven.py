@@ -8,7 +8,13 @@ from quantal_core import intervals
 from quantal_core.arrays import Floats
 from quantal_core.estimate import Estimates
 from quantal_core.evoked.moments import Moments
-from quantal_core.evoked.parabola import Parabola, curve_weights, errors_at, plausible
+from quantal_core.evoked.parabola import (
+    Parabola,
+    curve_weights,
+    errors_at,
+    least_squares,
+    plausible,
+)
 from quantal_core.variance_mean.curves import Curve, Fits, with_error_of_means
 from quantal_core.variance_mean.weighting import inverse, residual_variance
 
@@ -29,13 +35,10 @@ class _Profile:
         )
         bend = (wedge / (1 - wedge))[..., None] / np.abs(mean).max(axis=-1, keepdims=True)
         square = mean**2 / (1 + bend * np.abs(mean))
-        a, b, c, u, v = (
-            (weights * product).sum(axis=-1, keepdims=True)
-            for product in (mean**2, mean * square, square**2, mean * variance, square * variance)
-        )
-        curve = Curve((c * u - b * v) / (a * c - b * b), (b * u - a * v) / (a * c - b * b), bend)
+        coefficients, sums = least_squares(mean, square, variance, weights)
+        curve = Curve(*coefficients, bend)
         misfit = (weights * (variance - curve(mean)) ** 2).sum(axis=-1)
-        return cls(curve, np.nan_to_num(misfit, nan=np.inf), (a, b, c))
+        return cls(curve, np.nan_to_num(misfit, nan=np.inf), sums)
 
 
 _WEDGES = np.concatenate([np.linspace(0, 0.9, 46), 1 - np.geomspace(0.09, 0.002, 15)])
