@@ -52,6 +52,10 @@ class Estimate:
     def covers(self, truth: float) -> bool:
         return bool(self.low <= truth <= self.high)
 
+    def scaled(self, factor: float) -> "Estimate":
+        """Multiply by a positive factor that carries no error of its own."""
+        return Estimate(self.value * factor, self.low * factor, self.high * factor)
+
     @property
     def interval_text(self) -> str:
         """The interval in words, or an empty string when it says nothing."""

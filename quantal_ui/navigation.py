@@ -32,6 +32,7 @@ PAGES = {
     ),
     "design": Destination("Design", "How many trials do I need?"),
     "pitfalls": Destination("Pitfalls", "Where do these methods mislead?"),
+    "practical": Destination("Practical", "Can you measure an unknown synapse?"),
     "your-data": Destination("Your data", "What do my recordings say?"),
     "papers": Destination("Papers", "Does this match the published results?"),
 }
@@ -50,7 +51,7 @@ WAYS = {
         "For a student: one method a page",
         ("", "variance-mean", "trains", "corrections", "cv-method", "shot-noise", "likelihood"),
     ),
-    "Teach": Way("For a lecturer: ready for a class", ("pitfalls", "papers")),
+    "Teach": Way("For a lecturer: ready for a class", ("pitfalls", "practical", "papers")),
     "Experiment": Way("For an experimenter: before and after the rig", ("design", "your-data")),
 }
 

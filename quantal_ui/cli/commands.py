@@ -1,4 +1,4 @@
-"""The analysis commands."""
+"""The analysis commands, and the key to a practical."""
 
 import argparse
 import io
@@ -12,6 +12,7 @@ from typing import Any
 
 from quantal_core.reading.limits import MAX_FILE_BYTES
 from quantal_core.reading.units import as_other_unit, as_unit
+from quantal_ui.practical.key import answer_key
 from quantal_ui.your_data import exports, report
 from quantal_ui.your_data.analysis import METHODS, analyze
 from quantal_ui.your_data.files import read_source
@@ -28,6 +29,8 @@ def run(arguments: Sequence[str]) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     given = build_parser().parse_args(arguments)
+    if given.command == "practical-key":
+        return _print_key(given.code, given.seats)
     values: dict[str, Any] = {
         key: tuple(value) if isinstance(value, list) else value
         for key, value in vars(given).items()
@@ -54,8 +57,19 @@ def run(arguments: Sequence[str]) -> int:
         return _refuse(f"{given.file}: {error}")
     except OSError as error:
         return _refuse(f"{error.filename}: {error.strerror}.")
+    return _print(exports.as_json(analysis) if given.json else report.as_text(analysis))
+
+
+def _print_key(code: str, seats: str) -> int:
     try:
-        print(exports.as_json(analysis) if given.json else report.as_text(analysis), flush=True)
+        return _print(answer_key(code, seats))
+    except ValueError as error:
+        return _refuse(str(error))
+
+
+def _print(text: str) -> int:
+    try:
+        print(text, flush=True)
     except BrokenPipeError:  # as with `| head`; Python would complain once more on exit
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
@@ -130,6 +144,14 @@ def build_parser() -> argparse.ArgumentParser:
         for key, about in ABOUT.items():
             if method.key in about.methods:
                 groups[about.group].add_argument(flag(key), **_argument(key))
+    summary = "The answers of a practical, for each seat, as CSV."
+    command = commands.add_parser(
+        "practical-key", help=summary, description=summary, allow_abbrev=False
+    )
+    command.add_argument("code", metavar="CODE", help="The case code, or the link that holds it.")
+    command.add_argument(
+        "--seats", default="1-30", metavar="TEXT", help="As in 1-24,31. Default: %(default)s."
+    )
     return parser
 
 

@@ -42,21 +42,30 @@ def progress_bar() -> Iterator[Callable[[float], None]]:
 def draw_analysis(
     analysis: Analysis, widgets: OptionWidgets, example: Example | None, notes: Sequence[str]
 ) -> None:
-    findings = analysis.findings
     if example:
         notes = [f"Simulated example, with {example.truth}. Upload your own file to start.", *notes]
-    st.html(
-        sentence_html(in_page_words(analysis.sentence))
-        + report.checks_html([in_page_words(text) for text in analysis.checks])
-        + notes_html(notes, "notes", escape)
-    )
+    draw_headline(analysis, notes)
     with st.container(horizontal=True, vertical_alignment="center"):
         _draw_remedies(analysis, widgets)
         _draw_downloads(analysis)
     if widgets.holds == "table":
         draw_table(widgets, expanded=not example)
+    draw_findings(analysis, widgets.prefix)
+
+
+def draw_headline(analysis: Analysis, notes: Sequence[str]) -> None:
+    st.html(
+        sentence_html(in_page_words(analysis.sentence))
+        + report.checks_html([in_page_words(text) for text in analysis.checks])
+        + notes_html(notes, "notes", escape)
+    )
+
+
+def draw_findings(analysis: Analysis, prefix: str) -> None:
+    """Charts, tables and sources. `prefix` tells apart the widgets of different recordings."""
+    findings = analysis.findings
     if findings.zoom:
-        _draw_zoom(analysis, findings.zoom, widgets.prefix)
+        _draw_zoom(analysis, findings.zoom, prefix)
     _draw_charts(analysis.charts(findings.overview), "overview")
     cell = findings.cells[0]
     if len(findings.cells) > 1:

@@ -1,7 +1,7 @@
 """An analysis for people: a summary for the terminal, and one self-contained HTML file."""
 
 import base64
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 
 from quantal_core import Caveat
@@ -62,15 +62,19 @@ def as_text(analysis: Analysis) -> str:
 
 
 def as_html(analysis: Analysis) -> str:
-    """Figures are embedded as images, in which nothing from the file can run."""
-    heading = escape(title(analysis))
+    parts = [*body(analysis), f"<p>Made with Quantal Lab. Report format {FORMAT_VERSION}.</p>"]
+    return document(title(analysis), parts)
+
+
+def document(heading: str, parts: Iterable[str], style: str = "") -> str:
+    """A page that fetches nothing and runs nothing. `heading` is plain text, and `parts` HTML."""
+    heading = escape(heading)
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{heading}</title><style>{_STYLE}</style></head>\n<body><h1>{heading}</h1>\n"
-        + "\n".join(_body(analysis))
-        + "</body></html>\n"
+        f"<title>{heading}</title><style>{_STYLE}{style}</style></head>\n"
+        f"<body><h1>{heading}</h1>\n" + "\n".join(parts) + "</body></html>\n"
     )
 
 
@@ -91,7 +95,7 @@ def cell_results_html(analysis: Analysis, cell: CellResult) -> str:
     return results + caveats + tables.stability(cell).html()
 
 
-def _body(analysis: Analysis) -> Iterator[str]:
+def body(analysis: Analysis) -> Iterator[str]:
     findings = analysis.findings
     several = len(findings.cells) > 1
     yield sentence_html(analysis.sentence) + checks_html(analysis.checks)
@@ -100,7 +104,7 @@ def _body(analysis: Analysis) -> Iterator[str]:
         return [*(findings.zoom.opening() if findings.zoom else ()), *findings.overview()]
 
     builders = [overview, *(cell.charts for cell in findings.cells[:MOST_CHARTED_CELLS])]
-    figures = iter(_figures([analysis.charts(build) for build in builders]))
+    figures = iter(images([analysis.charts(build) for build in builders]))
     yield next(figures)
     if several:
         yield tables.all_cells(analysis).html()
@@ -114,11 +118,13 @@ def _body(analysis: Analysis) -> Iterator[str]:
     yield tables.settings(analysis).html()
     citations = "".join(f"<li>{escape(text)}</li>" for text in analysis.method.citations)
     yield f"<h2>The method's sources</h2><ul>{citations}</ul>"
-    yield f"<p>Made with Quantal Lab. Report format {FORMAT_VERSION}.</p>"
 
 
-def _figures(groups: Sequence[Sequence[Chart]]) -> list[str]:
-    """The images of each group of charts. If none can be drawn, the first group says why."""
+def images(groups: Sequence[Sequence[Chart]]) -> list[str]:
+    """Each group of charts as images, in which nothing from a file can run.
+
+    If none can be drawn, the list holds one entry, which says why.
+    """
     try:
         drawn = iter(charts_svg([chart for group in groups for chart in group]))
     except RendererError as error:

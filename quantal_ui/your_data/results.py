@@ -72,7 +72,8 @@ class CellResult:
     """`labels` name the responses or conditions, and `trials` counts the trials of each.
 
     `sentence` holds none of the file's words. `facts` are further fields for JSON. `drifting`
-    names the series in `stability` that are past the limit and beyond chance.
+    names the series in `stability` that are past the limit and beyond chance. `results` are the
+    library's own: that of the method, and then any fit by likelihood.
     """
 
     cell: str
@@ -87,6 +88,7 @@ class CellResult:
     link: Link | None = None
     drifting: Sequence[str] = ()
     likelihood: Likelihood | None = None
+    results: Sequence[object] = ()
 
     @property
     def by_likelihood(self) -> list[Quantity]:

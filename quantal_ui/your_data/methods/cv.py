@@ -119,6 +119,7 @@ def _cell(cell: str, pair: dict[str, Floats], result: CVComparison, noise: float
             figures.stability(pair, "Before (1) and after (2)"),
         ],
         link=_link(pair, result, noise),
+        results=[result],
     )
 
 

@@ -108,6 +108,7 @@ def _adding(
             sentence=f"{cell.sentence} {'**By likelihood**, ' * bool(fit)}{headline}",
             caveats=[*cell.caveats, *own],
             likelihood=found,
+            results=[*cell.results, *filter(None, [fit])],
         )
 
     return add

@@ -55,6 +55,7 @@ def run(source: Source, options: Options, extras: Extras) -> Findings:
             "amplitudes": [events.amplitudes[events.record == row].tolist() for row in rows],
         },
         charts=partial(event_figures.summary, events),
+        results=[events],
     )
     if events.measured:
         cell = with_drift(cell, {"amplitude": events.amplitudes})

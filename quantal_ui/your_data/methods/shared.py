@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import astuple
 
 from quantal_core import Estimate
 from quantal_core.arrays import Floats
@@ -53,7 +52,7 @@ def stated(symbol: str, estimate: Estimate, unit: str = "") -> str:
 
 
 def per_second(rate_per_ms: Estimate) -> Estimate:
-    return Estimate(*(1000 * value for value in astuple(rate_per_ms)))
+    return rate_per_ms.scaled(1000)
 
 
 def causes(codes: Iterable[str]) -> str:

@@ -97,6 +97,7 @@ def run(source: Source, options: Options, extras: Extras) -> Findings:
         | {key: getattr(result, key) for key in ("shape_from", "moments_from", "background_from")},
         charts=lambda: _charts(shown, result, variances, rejected=bool(rejections)),
         link=None if rejections else _link(cumulants, mini, traces, band),
+        results=[result],
     )
     overview = loaded.overview + ([] if source.simulated else [figures.sweep_chart(traces)])
     return Findings(

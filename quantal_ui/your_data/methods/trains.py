@@ -96,6 +96,7 @@ def run(source: Source, options: Options, extras: Extras) -> Findings:
             facts={"late": list(result.late)},
             charts=lambda: _charts(result, amplitudes),
             link=_link(result, len(amplitudes), interval_ms, options),
+            results=[result],
         )
         moments = {"n_sites": result.n_cov, "q": result.q[0]}
         return with_likelihood(cell, list(amplitudes.T), moments)

@@ -69,6 +69,7 @@ def run(source: Source, options: Options, extras: Extras) -> Findings:
             },
             charts=lambda: [charts.parabola_chart({"Fit": fit}), figures.stability(conditions)],
             link=_link(fit, min(trials), options),
+            results=[fit],
         )
         moments = {"n_sites": fit.n_sites, "q": fit.q}
         cell = with_likelihood(cell, list(conditions.values()), moments)
