@@ -7,6 +7,7 @@ changes or removes an entry, since each stands for programs and links that users
 import dataclasses
 import importlib
 import inspect
+import itertools
 import json
 import runpy
 from functools import cache
@@ -14,10 +15,13 @@ from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
 from quantal_core import Estimate
+from quantal_core.practical.cases import CASES, LEVELS
+from quantal_core.practical.codes import Code, Unknown
 from quantal_ui.cli.commands import build_parser
 from quantal_ui.frame.link import read_link
 from quantal_ui.lessons import LESSONS
 from quantal_ui.navigation import page_script
+from quantal_ui.practical import link as practical
 from quantal_ui.warm_up import live_pages, sources
 
 PACKAGES = (
@@ -101,10 +105,33 @@ def current_links():
     return {link: opened_by(link) for link in links}
 
 
+def practical_shown(link):
+    """The truth behind a link to the practical, and the ends and the sum of each block."""
+    attempt, notes = practical.read_link(dict(parse_qsl(urlsplit(link).query)))
+    assert notes == []
+    unknown = attempt.unknown
+    recorded = [unknown.record(slot).values for slot in attempt.schedule.slots]
+    numbers = [*unknown.truth.values(), *(x for v in recorded for x in (*v.flat[[0, -1]], v.sum()))]
+    return [unknown.cause, unknown.complication, *(round(float(x), 2) for x in numbers)]
+
+
+def current_practicals():
+    """A link for each case, level, cause and complication, with every protocol and drug."""
+    links = {}
+    for case, level, seat in itertools.product(CASES, LEVELS, range(1, 61)):
+        unknown = Unknown(Code(case, level, 1), seat)
+        blocks = "single_9_1_none~train_8_3_ctz~" + "tetanus~" * unknown.case.inducible
+        blocks += "pair_7_8_kyn~minis_4_2_none~train_6_1.5_both"
+        link = f"/practical?v=1&code={unknown.code}&seat={seat}&blocks={blocks}"
+        links.setdefault((case, level, unknown.cause, unknown.complication), link)
+    return {link: practical_shown(link) for link in links.values()}
+
+
 if __name__ == "__main__":
     found = {"names": public_names(), "flags": command_flags(), "links": current_links()}
     simulated = [link for link in found["links"] if "?v=2" in link]
     found["numbers"] = {link: estimates_shown(link) for link in simulated}
+    found["practicals"] = current_practicals()
     for name, entries in found.items():
         lines = (
             f" {json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}"

@@ -12,6 +12,7 @@ CURRENT = {
     "names": snapshot.public_names,
     "flags": snapshot.command_flags,
     "links": snapshot.current_links,
+    "practicals": snapshot.current_practicals,
 }
 
 
@@ -35,6 +36,11 @@ def test_a_stored_link_opens_the_same_settings(link, settings):
 def test_a_stored_link_shows_the_same_estimates(link):
     shown = snapshot.estimates_shown(link)
     assert [each for each in snapshot.stored("numbers")[link] if each not in shown] == []
+
+
+def test_a_stored_practical_has_the_same_synapse_and_sweeps():
+    for link, shown in snapshot.stored("practicals").items():
+        assert snapshot.practical_shown(link) == pytest.approx(shown, abs=0.011), link
 
 
 @pytest.mark.parametrize("kind", CURRENT)

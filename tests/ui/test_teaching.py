@@ -15,6 +15,7 @@ from quantal_ui.frame import number
 from quantal_ui.frame.link import read_link
 from quantal_ui.lessons import LESSONS
 from quantal_ui.navigation import page_script
+from quantal_ui.practical.link import read_code
 from quantal_ui.topics.synapse import synapse_from
 
 TEXT = (Path(__file__).parents[2] / "docs" / "teaching.md").read_text(encoding="utf-8")
@@ -55,7 +56,11 @@ def bold_numbers(exercise):
 def test_every_link_opens_valid_settings_and_every_lesson_is_listed():
     for link in links(TEXT):
         address = urlsplit(link)
-        if address.path != "/pitfalls":
+        if address.path == "/practical":
+            assert not address.query or read_code(dict(parse_qsl(address.query)))
+        elif address.path == "/design":
+            assert not address.query
+        elif address.path != "/pitfalls":
             follow(link)
         elif address.query:
             assert address.query.removeprefix("lesson=") in LESSONS
@@ -64,9 +69,14 @@ def test_every_link_opens_valid_settings_and_every_lesson_is_listed():
         assert f"| {place} | [{lesson.myth}]({link}) | {lesson.fact} |" in TEXT
 
 
-def test_the_class_fills_an_hour_and_there_are_ten_exercises():
-    starts, ends = zip(*re.findall(r"^\| (\d+)–(\d+) ", TEXT, flags=re.MULTILINE), strict=True)
-    assert (*starts, "60") == ("0", *ends)
+@pytest.mark.parametrize("minutes", ["60", "90"])
+def test_each_plan_fills_its_time(minutes):
+    plan = TEXT.split(f"## A {minutes}-minute")[1].split("\n## ")[0]
+    starts, ends = zip(*re.findall(r"^\| (\d+)–(\d+) ", plan, flags=re.MULTILINE), strict=True)
+    assert (*starts, minutes) == ("0", *ends)
+
+
+def test_there_are_ten_exercises():
     assert len(EXERCISES) == 10
 
 
