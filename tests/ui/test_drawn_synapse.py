@@ -91,3 +91,9 @@ def test_the_lessons_open_with_what_they_are_about():
     assert " refilled" in beats("fast-refill")
     for slug in ("desensitization", "saturation"):
         assert min(map(float, re.findall(r"--fresh:([\d.]+)", beats(slug)))) < 0.6
+
+
+@pytest.mark.parametrize("n_trials", ["1", "3", "20", "200"])
+def test_every_bar_of_the_histogram_fits_its_axis(n_trials):
+    chart = view_of("", v="2", n_trials=n_trials).charts[1]
+    assert chart.layers[0].columns["y2"].max() <= chart.ranges()[1][1]

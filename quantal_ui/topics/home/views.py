@@ -8,7 +8,7 @@ from quantal_core import Synapse, evoked
 from quantal_core.evoked.single import SingleResponses, mean_and_variance_over_p, response_history
 from quantal_core.evoked.synapse import SINGLE_STIMULUS
 from quantal_core.evoked.traces import response_traces
-from quantal_ui.charts import Axis, Chart, Role, bars, estimates, line, points, snug
+from quantal_ui.charts import Axis, Chart, Role, bars, estimates, line, points, snug, steady
 from quantal_ui.frame import (
     Drawing,
     Readout,
@@ -200,10 +200,11 @@ def _histogram(run: _Experiment) -> Chart:
     edges, centres = distribution.edges, (distribution.edges[:-1] + distribution.edges[1:]) / 2
     share = 100 * np.histogram(amplitudes, edges)[0] / len(amplitudes)
     exact, poisson = 100 * distribution.probability, 100 * distribution.poisson_probability
+    top = snug(1.15 * max(exact.max(), poisson.max()))
     return Chart(
         "All amplitudes",
         Axis("Amplitude (pA)", -_largest(run) / 15, _largest(run)),
-        Axis("Share of trials (%)", 0, snug(1.15 * max(exact.max(), poisson.max()))),
+        Axis("Share of trials (%)", 0, top if share.max() <= top else steady(share.max())),
         [
             bars(Role.DATA, "Trials", edges[:-1], edges[1:], 0, share),
             line(Role.THEORY, "Poisson", centres, poisson, variant=2, size=1.8),
