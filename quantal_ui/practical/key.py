@@ -1,17 +1,16 @@
 """The answers of a practical, for the lecturer."""
 
-from urllib.parse import parse_qs, urlsplit
-
 from quantal_core.practical.cases import CASES
-from quantal_core.practical.codes import MOST_SEATS, Code, Unknown
+from quantal_core.practical.codes import MOST_SEATS, Unknown
 from quantal_core.reading.sweeps import parse_ranges
 from quantal_ui.charts.export import csv_bytes
+from quantal_ui.practical.link import as_query, read_code
 from quantal_ui.practical.words import COMPLICATIONS
 
 
 def answer_key(code_or_link: str, seats: str) -> str:
     """CSV with a row for each seat. A bad code or list of seats is a ValueError."""
-    code = Code.parse(parse_qs(urlsplit(code_or_link).query).get("code", [code_or_link])[0])
+    code = read_code(as_query(code_or_link))
     case = CASES[code.case]
     numbers = [f"{asked.key} ({asked.unit})" if asked.unit else asked.key for asked in case.asked]
     rows: list[list[object]] = [

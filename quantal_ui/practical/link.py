@@ -4,14 +4,15 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
+from urllib.parse import parse_qsl
 
 from quantal_core import Estimate
-from quantal_core.practical.cases import Case
+from quantal_core.practical.cases import CASES, Case
 from quantal_core.practical.codes import MOST_SEATS, Code, Unknown
 from quantal_core.practical.marking import Answer
 from quantal_core.practical.rig import Block, Induction, Schedule, Solution, Step
 from quantal_core.practical.samples import Recipe
-from quantal_core.reading.notes import quoted
+from quantal_core.reading.notes import listed, quoted
 
 PATH = "practical"
 FORMAT = "1"
@@ -79,7 +80,23 @@ def write_link(attempt: Attempt) -> dict[str, str]:
 def read_code(query: Mapping[str, str]) -> Code:
     if query.get("v", FORMAT) != FORMAT:
         raise ValueError("This link has a format that this version of the app does not know.")
-    return Code.parse(query.get("code", ""))
+    if not query.get("code"):
+        raise ValueError("This link has no case code.")
+    return Code.parse(query["code"])
+
+
+def as_query(code_or_link: str) -> dict[str, str]:
+    """People paste the whole link where its code is asked for."""
+    text = code_or_link.strip()
+    return dict(parse_qsl(text.partition("?")[2])) if "code=" in text else {"code": text}
+
+
+def about_strangers(query: Mapping[str, str]) -> list[str]:
+    """A note on parameters that mean nothing here, which may be misspelt ones."""
+    known = {"v", "code", "seat", "blocks", "analyses", "cause", "tab", "done", *LONGEST}
+    known |= {asked.key for case in CASES.values() for asked in case.asked}
+    strangers = [key for key in query if key not in known]
+    return [f"This page has no use for the link's {listed(strangers)}."] * bool(strangers)
 
 
 def read_link(query: Mapping[str, str]) -> tuple[Attempt, list[str]]:
@@ -91,7 +108,7 @@ def read_link(query: Mapping[str, str]) -> tuple[Attempt, list[str]]:
     if not (seat.isdecimal() and len(seat) < 9 and 1 <= int(seat) <= MOST_SEATS):
         raise ValueError(f"The seat must be a number from 1 to {MOST_SEATS}, not {quoted(seat)}.")
     attempt = Attempt(Unknown(code, int(seat)))
-    case, notes = attempt.unknown.case, []
+    case, notes = attempt.unknown.case, about_strangers(query)
 
     def part(key: str, parse: Callable[[str], Any], otherwise: Any) -> Any:
         try:

@@ -78,6 +78,7 @@ def test_any_damage_to_a_link_is_a_refusal_or_leaves_the_blocks_alone(key, text)
     [
         ({"code": "depression-2-482156"}, "so something is mistyped"),
         ({"code": "<b>x</b>"}, "“&lt;b&gt;x&lt;/b&gt;” is not a case code"),
+        ({"code": ""}, "This link has no case code"),
         ({"seat": "0"}, "The seat must be a number from 1 to 999"),
         ({"v": "2"}, "a format that this version of the app does not know"),
         ({"blocks": "train_120_2.5_none"}, "is not a block that this rig offers"),
@@ -110,6 +111,15 @@ def test_from_the_choice_of_a_case_to_a_seat_and_a_tetanus(open_app):
     app.press("Start").set("Calcium", 4.0).set("Drug", "ctz").press("Record").press("Give the")
     assert (app.query["seat"], app.query["blocks"]) == ("7", "single_60_4_ctz~tetanus")
     assert "24:30 left" in app.text
+
+
+@pytest.mark.parametrize(
+    "typed", [" Depression 2 482155", "http://lab/practical?" + urlencode(SEAT)]
+)
+def test_the_box_for_a_code_takes_a_code_or_a_link(open_app, typed):
+    app = open_app("practical")
+    widget(app, "text_input", "Have a case code").set_value(typed)
+    assert "depression-2-482155" in app.press("Open").text
 
 
 def test_a_block_that_does_not_fit_cannot_be_recorded(open_app):

@@ -13,11 +13,19 @@ from quantal_ui.frame.glossary import explained
 from quantal_ui.frame.page import draw_title
 from quantal_ui.frame.results import notes_html
 from quantal_ui.practical import state, words
-from quantal_ui.practical.link import PATH, Attempt, BadBlocks, class_link, write_link
+from quantal_ui.practical.link import (
+    PATH,
+    Attempt,
+    BadBlocks,
+    about_strangers,
+    as_query,
+    class_link,
+    write_link,
+)
 
 
 def draw_cases() -> None:
-    draw_title(PATH)
+    _draw_heading()
     intro = (
         f"A simulated synapse is hidden from you. **Plan** {rig.BUDGET_MIN:g} minutes of "
         "recording, **analyse** what you get, and **commit** to an answer. Only then do you see "
@@ -59,7 +67,8 @@ def _open_new(case: str, level: int, alone: bool) -> None:
 
 def _draw_code_entry() -> None:
     def open_code() -> None:
-        state.go({"code": st.session_state["practical:code"].strip()})
+        if text := st.session_state["practical:code"].strip():
+            state.go(as_query(text))
 
     with (
         st.form("practical:entry", border=False),
@@ -78,7 +87,7 @@ def draw_seats(code: Code) -> None:
             state.go(write_link(Attempt(Unknown(code, seat))))
 
     case = CASES[code.case]
-    draw_title(PATH)
+    _draw_heading()
     st.html(f'<p class="ql-first">{explained(f"**{case.question}** {words.goal(case)}")}</p>')
     student, lecturer = st.columns(2, border=True)
     with student, st.form("practical:sit", border=False):
@@ -109,6 +118,12 @@ def draw_refusal(error: ValueError) -> None:
         st.button("Choose a case", on_click=state.go, args=({},))
     if not isinstance(error, BadBlocks | state.TakenBack):
         _draw_code_entry()
+
+
+def _draw_heading() -> None:
+    draw_title(PATH)
+    if notes := about_strangers(st.query_params):
+        st.html(notes_html(notes, "notes", escape))
 
 
 def _draw_way_back() -> None:

@@ -43,7 +43,7 @@ def test_what_the_rig_refuses(steps, message):
 
 
 @pytest.mark.parametrize(
-    "typed", ["minis-3-004208", "MINIS-3-004208 ", "Minis 3 004208", "minis–3–004208"]
+    "typed", ["minis-3-004251", "MINIS-3-004251 ", "Minis 3 004251", "minis–3–004251"]
 )
 def test_a_code_may_be_typed_as_people_type(typed):
     assert Code.parse(typed) == Code("minis", 3, 42)
