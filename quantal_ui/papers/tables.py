@@ -150,4 +150,5 @@ def _like(printed: str, value: float, digits: int) -> str:
 def _table(head: Sequence[str], rows: Iterable[str]) -> str:
     header = "".join(f'<th scope="col">{name}</th>' for name in head)
     table = f'<table class="ql-readouts ql-checks"><tr>{header}</tr>{"".join(rows)}</table>'
-    return f'<div class="ql-results">{table}</div>'
+    labels = ";".join(f"--column-{i}:'{name}: '" for i, name in enumerate(head, 1))  # for a phone
+    return f'<div class="ql-results" style="{labels}">{table}</div>'

@@ -29,3 +29,10 @@ def test_another_paper_opens_on_its_first_item(page, server):
     page.get_by_role("tab", name="Faber & Korn 1991").click()
     expect(page.get_by_role("heading", name="The three domains")).to_be_visible()
     expect(page).to_have_url(re.compile(r"paper=faber-korn$"))
+
+
+def test_on_a_phone_the_open_tab_and_the_whole_table_are_in_view(page, server):
+    page.set_viewport_size({"width": 390, "height": 844})
+    page.goto(f"{server}/papers?paper=misprints")
+    expect(page.get_by_role("tab", name="Misprints")).to_be_in_viewport(ratio=1)
+    expect(page.get_by_text("The printed α goes negative")).to_be_in_viewport(ratio=1)
