@@ -9,6 +9,10 @@ from quantal_core.minis.survey import OUTLIER, Harvest
 
 _MAX_OVERLAP = 0.15
 _MAX_MISSED = 0.45
+# Minis that are dense enough pass for noise, which lifts the limit until only their chance pile-ups
+# are counted. Then there are over `_BUSY` of them in a decay time, and the limit is past `_NEAR` of
+# the mean amplitude.
+_BUSY, _NEAR = 0.4, 0.5
 _WORTH_SAYING = 0.05  # a share of the minis, of their skew, or of the recording
 _FEW = 50
 _NOISIER = 1.25  # times the usual noise
@@ -34,7 +38,8 @@ def _of_the_count(events: MiniEvents, overlap: float) -> dict[str, str]:
             "too-few": "Too few events stand clear of the noise to give a waveform, so their "
             "amplitudes are not to be trusted. The minis are too rare, too small or too many."
         }
-    if overlap > _MAX_OVERLAP:
+    busy = events.corrected_rate_per_ms.value * events.decay_ms.value > _BUSY
+    if overlap > _MAX_OVERLAP or (busy and events.detection_limit > _NEAR * events.amplitude.value):
         return {
             "too-crowded": "The minis overlap too much to be counted: many events are two or more "
             "of them."

@@ -122,5 +122,7 @@ def test_corrected_minis_have_their_own_size(run, monkeypatch):
     recorded = np.random.default_rng(2).normal(-record_through(ideal, CLAMP, dt_ms=0.1), 2)
     table = np.c_[np.arange(len(ideal)) / 10, recorded]
     assert near(run("minis", table, *CLAMP_FLAGS)["amplitude"], 300)
+    assert near(run("shot-noise", table, *CLAMP_FLAGS)["amplitude"], 300)
+    assert run("shot-noise", table)["amplitude"]["high"] < 300
     assert "--capacitance-pf" in run("minis", table, "--series-mohm", 10)
     assert "driving force" in run("minis", table, "--series-mohm", 900, "--capacitance-pf", 1)

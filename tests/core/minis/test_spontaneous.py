@@ -7,7 +7,14 @@ import pytest
 
 from benchmarks.spontaneous import Rig
 from quantal_core.minis import analyze_spontaneous
-from quantal_core.shot_noise import BandPass, Mini, analyze_shot_noise, quiet_variance
+from quantal_core.shot_noise import (
+    BandPass,
+    Mini,
+    Noise,
+    analyze_shot_noise,
+    quiet_variance,
+    simulate_shot_noise,
+)
 
 KINETICS = {"rise_ms": 0.4, "decay_ms": 3.0, "bessel_khz": 3.0}
 
@@ -180,3 +187,14 @@ def test_noise_alone_is_rejected():
 def test_bad_arguments_are_named(arguments, named):
     with pytest.raises(ValueError, match=named):
         analyze_spontaneous(np.zeros(1000), 0.1, **arguments)
+
+
+@pytest.mark.parametrize("seed", range(2, 5))
+def test_minis_dense_enough_to_pass_for_noise_are_not_taken_for_the_background(seed):
+    """At 20 kHz their pile-ups are told apart so sharply that they seem not to overlap."""
+    cell = {"mini": Mini(20, 0.4, 0.5, 4), "noise": Noise(recording_sd_pa=2)}
+    sparse = simulate_shot_noise(rate_per_ms=0.015, duration_ms=10_000, rng=1, **cell)
+    dense = simulate_shot_noise(rate_per_ms=1.0, duration_ms=2000, n_records=5, rng=seed, **cell)
+    result = analyze_spontaneous(dense, calibration=sparse)
+    assert (result.countable, result.background_from) == (False, "calibration")
+    assert abs(result.rate_per_ms.value - 1) < result.rate_per_ms.high - result.rate_per_ms.low
