@@ -10,12 +10,14 @@ from typing import Any
 
 from quantal_core import coupling
 from quantal_core.coupling import Keys
+from quantal_core.estimate import Estimate
 from quantal_core.evoked import Train, predict_trains
 from quantal_core.practical.cell import Cell
 from quantal_core.practical.rig import PROTOCOLS, QUANTAL_CV
 from quantal_core.variance_mean import Connection
 
 LEVELS = (1, 2, 3)
+MOSTLY = 0.75  # a side that has this share of a change, on a log scale, is its one cause
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +54,9 @@ class Asked:
     unit: str
     widest: float
     truth: Callable[[Cell], float]
+
+    def is_narrow(self, given: Estimate) -> bool:
+        return given.high <= self.widest * given.low * (1 + 1e-9)
 
     @property
     def heading(self) -> str:
@@ -116,8 +121,8 @@ _Q = Asked(
     "q", "Quantal size, q", "q", "the quantal size, q", "pA", 1.5,
     lambda cell: cell.connection.q)
 _CONTENT = Asked(
-    "content", "Quantal content left", "the share",
-    "the quantal content of a train's fifth response, as a share of the first", "%", 2,
+    "content", "Quantal content left", "the percentage",
+    "the quantal content of a train's fifth response, as a percentage of the first", "%", 2,
     _content_left)
 _Q_FACTOR = Asked(
     "q_factor", "Factor on quantal size", "the factor",

@@ -34,7 +34,7 @@ class Answer:
         for asked in case.asked:
             given = self.values.get(asked.key, Estimate())
             if any(map(math.isnan, vars(given).values())):
-                yield f"{asked.name}: give a value, and both ends of its interval."
+                yield f"{asked.name}: give a number for the value, and for both ends."
             elif not given.low <= given.value <= given.high:
                 yield f"{asked.name}: the value must lie between the low and the high end."
             elif not (given.low >= 0 and given.value > 0 and given.high <= LARGEST):
@@ -53,7 +53,7 @@ class Mark:
 
     @property
     def narrow(self) -> bool:
-        return self.given.high <= self.asked.widest * self.given.low * (1 + 1e-9)
+        return self.asked.is_narrow(self.given)
 
     @property
     def error(self) -> float:
@@ -85,7 +85,7 @@ class Split:
     """An error as the sum of `bias`, `chance` and `own`.
 
     `reading` is the analysis that the answer is taken to rest on, and `endless` what that gives on
-    the same blocks with far more sweeps. `assumed` says that the student did not run it in place.
+    the same blocks with far more sweeps. `assumed` says that it is none of the student's.
     """
 
     mark: Mark

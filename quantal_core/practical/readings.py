@@ -1,7 +1,8 @@
 """What the results of a method say about the numbers that a case asks for."""
 
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,6 +37,7 @@ class Reading:
     key: str
     way: str
     estimate: Estimate
+    rejected: bool
 
 
 def read(recipe: Recipe, schedule: Schedule, record: Recorder) -> list[Reading]:
@@ -49,17 +51,74 @@ def readings(
 ) -> list[Reading]:
     """Given the results for each sample. Two samples give the ratio of their quantal sizes."""
     found = [
-        {(key, way): value for result in own for key, way, value in _told(result, sample)}
+        {
+            (key, way): Reading(recipe, key, way, value, _rejected(result))
+            for result in own
+            for key, way, value in _told(result, sample)
+        }
         for sample, own in zip(samples, results, strict=True)
     ]
-    if len(found) == 1:
-        return [Reading(recipe, *how, value) for how, value in found[0].items()]
-    before, after = found
+    plain = list(found[0].values()) if len(found) == 1 else list(_across(*found))
+    reach = _reach_of_doubts(recipe, samples)
     return [
-        Reading(recipe, "q_factor", way, quotient(after[key, way], before[key, way]))
-        for key, way in before
-        if key == "q" and (key, way) in after
+        replace(each, estimate=widened(each.estimate, reach.get(each.key, 0))) for each in plain
     ]
+
+
+def _reach_of_doubts(recipe: Recipe, samples: Sequence[Sample]) -> dict[str, float]:
+    """How far a slope of rundown at the end of its interval moves each number, on a log scale.
+
+    It scales sizes, and tilts the conditions against each other. A parabola is fitted again to see
+    what that does.
+    """
+    doubts = [each for sample in samples for each in sample.doubts]
+    reach = dict.fromkeys(("q", CEILING), max(doubts))
+    reach |= dict.fromkeys(("n_sites", "q_factor"), max(doubts) - min(doubts))
+    if recipe.method == "variance-mean" and len(samples) == 1 and any(doubts):
+        sample, pairs = samples[0], zip(samples[0].series.items(), doubts, strict=True)
+        tilted = replace(sample, series={name: x * math.exp(doubt) for (name, x), doubt in pairs})
+        fits = (_told(next(run(recipe, each)), each) for each in (sample, tilted))
+        for (key, _, plain), (*_, moved) in zip(*fits, strict=True):
+            if plain.value > 0 and moved.value > 0:
+                reach[key] = abs(math.log(moved.value / plain.value))
+    return reach
+
+
+def _across(
+    before: dict[tuple[str, str], Reading], after: dict[tuple[str, str], Reading]
+) -> Iterator[Reading]:
+    for how, first in before.items():
+        if first.key == "q" and (second := after.get(how)):
+            factor = quotient(second.estimate, first.estimate)
+            yield Reading(
+                first.recipe, "q_factor", first.way, factor, first.rejected or second.rejected
+            )
+
+
+def _rejected(result: object) -> bool:
+    """Whether the method's own checks speak against its numbers."""
+    match result:
+        case MiniEvents() | SpontaneousResult():
+            return bool(result.rejections)
+        case ConditionsFit() | TrainsFit():
+            return result.verdict == "rejected"
+        case VarianceMeanFit():
+            return any(each.code == "rejected" for each in result.caveats)
+    return False
+
+
+def widened(estimate: Estimate, reach: float) -> Estimate:
+    """With a further 95% error, added to each side in quadrature on a log scale."""
+
+    def factor(ratio: float) -> float:
+        return math.exp(math.hypot(math.log(ratio), reach))
+
+    value, low, high = vars(estimate).values()
+    if not (reach and 0 < value < math.inf):
+        return estimate
+    return Estimate(
+        value, value / factor(value / low) if low > 0 else low, value * factor(high / value)
+    )
 
 
 def quotient(top: Estimate, bottom: Estimate) -> Estimate:

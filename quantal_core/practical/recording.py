@@ -4,6 +4,8 @@ Each random number has an address, from the cell's key through the block's numbe
 block therefore comes out the same whatever is recorded after it.
 """
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,6 +34,19 @@ class Sweeps:
     slot: Slot
     minutes: Floats
     values: Floats
+
+    def responding(self, *, throughout: bool = False) -> "Sweeps":
+        """The sweeps with a first response, or with every response."""
+        kept = (self.values[:, : None if throughout else 1] > rig.FAILURE_PA).all(axis=1)
+        return Sweeps(self.slot, self.minutes[kept], self.values[kept])
+
+
+def by_condition(blocks: Iterable[Sweeps]) -> dict[str, list[Sweeps]]:
+    """Blocks by their solution, and by their side of the tetanus."""
+    conditions = defaultdict(list)
+    for each in blocks:
+        conditions[f"{each.slot.block.solution}{' after' * each.slot.induced}"].append(each)
+    return conditions
 
 
 def record(cell: Cell, slot: Slot, key: Keys, *, density: int = 1) -> Sweeps:

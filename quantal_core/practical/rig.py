@@ -23,6 +23,7 @@ KYNURENATE_BLOCK = 0.8  # the share that it takes from a single quantum
 
 AMPLITUDE_NOISE_PA = 1.0  # an amplitude is a mean over several samples
 SAMPLE_NOISE_PA = 3.0
+FAILURE_PA = 3 * AMPLITUDE_NOISE_PA
 DT_MS = 0.2
 MINI_SWEEP_MS = 1000.0
 QUANTAL_CV = 0.3  # the one thing about the synapse that students are told

@@ -1,25 +1,20 @@
 """From a student's choice of blocks to the data that a method takes. No truth comes in here."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize
 
-from quantal_core import intervals
 from quantal_core.arrays import Floats
 from quantal_core.checks import check_choice
-from quantal_core.design.timing import MOST_RUNDOWN, response_left
-from quantal_core.estimate import Caveat, Estimate, format_number
+from quantal_core.estimate import Caveat, Estimate
 from quantal_core.evoked import Train
-from quantal_core.practical import rig
-from quantal_core.practical.recording import Sweeps
+from quantal_core.practical import rig, rundown
+from quantal_core.practical.recording import Sweeps, by_condition
 from quantal_core.practical.rig import Schedule, Slot
 
 EVOKED = ("variance-mean", "trains", "cv")
 METHODS = (*EVOKED, "minis", "shot-noise")
-FAILURE_PA = 3 * rig.AMPLITUDE_NOISE_PA
 OPTIONS = {  # and the methods that have them
     "rundown": METHODS,
     "failures": EVOKED,
@@ -57,13 +52,15 @@ class Sample:
 
     If the blocks span the tetanus, `period` is "before" or "after", and for the CV method "both".
     `series` holds amplitudes by condition or stimulus. For minis it holds the "records", and
-    perhaps a "calibration". `caveats` say what was done to the data.
+    perhaps a "calibration". `doubts` are the errors that a correction for rundown gives to the
+    size of each condition, and `caveats` say what was done to the data.
     """
 
     period: str
     series: dict[str, Floats]
     train: Train | None
     background_variance: float
+    doubts: tuple[float, ...]
     caveats: tuple[Caveat, ...]
 
 
@@ -94,71 +91,59 @@ def prepare(recipe: Recipe, schedule: Schedule, record: Recorder) -> list[Sample
         needed = "stimuli" if recipe.method in EVOKED else "minis"
         needed = "pairs or trains" if recipe.method == "trains" else needed
         raise ValueError(f"This method needs blocks with {needed}.")
-    rundown = None
-    if "rundown" in recipe.options:
-        rundown = fit_rundown(record(slot) for slot in schedule.slots if slot.block.train)
     periods = {"": slots}
     before, after = ([slot for slot in slots if slot.induced is side] for side in (False, True))
     if before and after:
+        _require_alike(recipe.method, slots)
         periods = {"both": slots} if recipe.method == "cv" else {"before": before, "after": after}
-    return [_sample(name, recipe, [*map(record, own)], rundown) for name, own in periods.items()]
+    slope = None
+    if "rundown" in recipe.options:
+        slope = rundown.fit_rundown(record(slot) for slot in schedule.slots if slot.block.train)
+    return [_sample(name, recipe, [*map(record, own)], slope) for name, own in periods.items()]
 
 
-def fit_rundown(blocks: Iterable[Sweeps]) -> Estimate:
-    """The share of the response lost each minute, from one line through all conditions.
-
-    Each condition has a first response of its own. What determines the slope is therefore a long
-    block in high calcium, or a return to an earlier condition. Failures do not count.
-    """
-    conditions = []
-    for own in _by_condition(map(_responding, blocks)).values():
-        first = np.concatenate([each.values[:, 0] for each in own])
-        if len(first) >= rig.FEWEST_SWEEPS:
-            scatter = max(np.diff(first).std() / 2**0.5, rig.AMPLITUDE_NOISE_PA)
-            conditions.append((np.concatenate([each.minutes for each in own]), first / scatter))
-    if not conditions:
-        raise ValueError("Rundown is measured on evoked responses, and there are too few so far.")
-
-    def residuals(rate: Floats) -> Floats:
-        courses = ((response_left(minutes, rate[0]), first) for minutes, first in conditions)
-        return np.concatenate([y - left * (left @ y) / (left @ left) for left, y in courses])
-
-    limit = MOST_RUNDOWN / rig.BUDGET_MIN
-    fit = optimize.least_squares(residuals, [0.0], bounds=(-limit, limit), x_scale=limit)
-    df = fit.fun.size - len(conditions) - 1
-    return intervals.symmetric(fit.x[0], (2 * fit.cost / df / (fit.jac**2).sum()) ** 0.5, df).item()
+def _require_alike(method: str, slots: Sequence[Slot]) -> None:
+    """Calcium leaves quantal size alone, and so matters only to the CV method."""
+    solutions = {slot.block.solution for slot in slots}
+    if len(solutions if method == "cv" else {each.drug for each in solutions}) > 1:
+        raise ValueError(
+            "These blocks span the tetanus and differ in their solution, whose effect would pass "
+            "for plasticity. Choose blocks in the same one."
+        )
 
 
-def _sample(period: str, recipe: Recipe, blocks: list[Sweeps], rundown: Estimate | None) -> Sample:
-    caveats, background = list(_about_drugs(blocks)), rig.AMPLITUDE_NOISE_PA**2
+def _sample(period: str, recipe: Recipe, blocks: list[Sweeps], slope: Estimate | None) -> Sample:
+    caveats, background, doubts = list(_about_drugs(blocks)), rig.AMPLITUDE_NOISE_PA**2, [0.0]
+    if recipe.method == "shot-noise":  # the records first, and then their calibration
+        blocks.sort(key=lambda each: -each.slot.block.solution.calcium_mm)
+    if slope:
+        conditions = list(by_condition(blocks).values())
+        sized = conditions if recipe.method in EVOKED else conditions[:1]
+        doubts = [rundown.doubt(own, slope) for own in sized]
     if "failures" in recipe.options:
         recorded = sum(len(each.minutes) for each in blocks)
-        blocks = [_responding(each, whole=recipe.method == "trains") for each in blocks]
+        blocks = [each.responding(throughout=recipe.method == "trains") for each in blocks]
         if not (kept := sum(len(each.minutes) for each in blocks)):
             raise ValueError("Every sweep lacks a response, so leaving those out leaves nothing.")
         text = (
-            f"{recorded - kept:,} of {recorded:,} sweeps lack a response over {FAILURE_PA:g} pA, "
-            "and are left out. That also drops true failures of release."
+            f"{recorded - kept:,} of {recorded:,} sweeps lack a response over "
+            f"{rig.FAILURE_PA:g} pA, and are left out. That also drops true failures of release."
         )
         caveats.append(Caveat("failures_left_out", text))
-    if rundown:
-        left = [response_left(each.minutes, rundown.value) for each in blocks]
-        blocks = [
-            replace(b, values=b.values / g[:, None]) for b, g in zip(blocks, left, strict=True)
-        ]
-        background *= float(np.mean(np.concatenate(left) ** -2))
-        rate, low, high = (format_number(100 * x, 2) for x in vars(rundown).values())
+    if slope:
+        background *= rundown.noise_gain(blocks, slope)
+        blocks = [rundown.corrected(each, slope) for each in blocks]
         text = (
-            f"Corrected for a rundown of {rate}% a minute ({low} to {high}), fitted to all evoked "
-            "responses. The intervals below leave out the error of that fit."
+            f"Corrected for a rundown of {rundown.in_words(slope)}. Only the intervals under “For "
+            "the question” include the error of that slope."
         )
         caveats.append(Caveat("rundown_corrected", text))
-    series = _series(recipe.method, blocks)
-    return Sample(period, series, blocks[0].slot.block.train, background, tuple(caveats))
+    series, train = _series(recipe.method, blocks), blocks[0].slot.block.train
+    return Sample(period, series, train, background, tuple(doubts), tuple(caveats))
 
 
 def _series(method: str, blocks: Sequence[Sweeps]) -> dict[str, Floats]:
-    conditions = _by_condition(blocks)
+    conditions = by_condition(blocks)
     if method == "cv" and len(conditions) != 2:
         raise ValueError(
             f"The CV method compares two conditions, and these blocks hold {len(conditions)}."
@@ -173,24 +158,10 @@ def _series(method: str, blocks: Sequence[Sweeps]) -> dict[str, Floats]:
     if len(conditions) > 1 + (method == "shot-noise"):
         second = ", and at most one with less calcium to calibrate on" * (method == "shot-noise")
         raise ValueError(f"Choose blocks in one solution{second}.")
-    by_calcium = sorted(conditions.values(), key=lambda own: -own[0].slot.block.solution.calcium_mm)
-    pooled = [np.vstack([each.values for each in own]) for own in by_calcium]
+    pooled = [np.vstack([each.values for each in own]) for own in conditions.values()]
     if method == "trains":
         return {f"stimulus {i}": column for i, column in enumerate(pooled[0].T, 1)}
     return dict(zip(("records", "calibration"), pooled, strict=False))
-
-
-def _by_condition(blocks: Iterable[Sweeps]) -> dict[str, list[Sweeps]]:
-    conditions = defaultdict(list)
-    for each in blocks:
-        conditions[f"{each.slot.block.solution}{' after' * each.slot.induced}"].append(each)
-    return conditions
-
-
-def _responding(sweeps: Sweeps, *, whole: bool = False) -> Sweeps:
-    """The sweeps with a first response, or with every response."""
-    kept = (sweeps.values[:, : None if whole else 1] > FAILURE_PA).all(axis=1)
-    return Sweeps(sweeps.slot, sweeps.minutes[kept], sweeps.values[kept])
 
 
 def _about_drugs(blocks: Sequence[Sweeps]) -> Iterator[Caveat]:

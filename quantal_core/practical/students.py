@@ -11,12 +11,13 @@ from functools import cache
 
 from quantal_core.estimate import Estimate
 from quantal_core.practical import readings as ways
+from quantal_core.practical.cases import MOSTLY
 from quantal_core.practical.marking import Answer
-from quantal_core.practical.readings import quotient, read
+from quantal_core.practical.readings import quotient, read, widened
 from quantal_core.practical.rig import KYNURENATE_BLOCK, Block, Induction, Schedule, Solution
 from quantal_core.practical.samples import Recipe, Recorder
 
-MOSTLY = 0.75  # a side that has this share of the change, on a log scale, is its cause
+ALLOWANCE = 0.1  # added to the sensible intervals, for the bias that the remedies leave
 
 
 @dataclass
@@ -53,20 +54,6 @@ def sit(student: Student, record: Recorder) -> tuple[Work, Answer]:
     return work, student(work)
 
 
-def _cautious(estimate: Estimate, allowance: float = 0.1) -> Estimate:
-    """Widened by a share, in quadrature on a log scale, for what the remedies leave behind."""
-
-    def factor(ratio: float) -> float:
-        return math.exp(math.hypot(math.log(ratio), allowance))
-
-    value = estimate.value
-    if not (estimate.determined and estimate.low > 0):
-        return estimate
-    return Estimate(
-        value, value / factor(value / estimate.low), value * factor(estimate.high / value)
-    )
-
-
 def _cause(part: float, whole: float, if_all: str, if_none: str) -> str:
     if not (part > 0 and whole > 0):
         return ""
@@ -82,7 +69,7 @@ def _sensible_sites(work: Work) -> Answer:
     parabola = work.analyse("variance-mean", blocks, "rundown", "failures")
     q = quantum("q", ways.WITH_MISSED)
     n_sites = quotient(parabola(ways.CEILING, ways.BY_FIT), q.scaled(1 - KYNURENATE_BLOCK))
-    return Answer({"n_sites": _cautious(n_sites, 0.2), "q": _cautious(q)})
+    return Answer({"n_sites": widened(n_sites, 2 * ALLOWANCE), "q": widened(q, ALLOWANCE)})
 
 
 def _sensible_depression(work: Work) -> Answer:
@@ -91,7 +78,7 @@ def _sensible_depression(work: Work) -> Answer:
         work.analyse("trains", [block], "failures")("content", ways.BY_MEANS) for block in blocks
     )
     cause = _cause(content.value / 100, whole.value / 100, "vesicles", "receptors")
-    return Answer({"content": _cautious(content)}, cause)
+    return Answer({"content": widened(content, ALLOWANCE)}, cause)
 
 
 def _sensible_plasticity(work: Work) -> Answer:
@@ -102,7 +89,9 @@ def _sensible_plasticity(work: Work) -> Answer:
     minis = work.analyse("minis", [minis_before, minis_after], "rundown")
     evoked = work.analyse("cv", [evoked_before, evoked_after], "rundown")
     size, whole = minis("q_factor", ways.WITH_MISSED), evoked("q_factor", ways.BY_PI)
-    return Answer({"q_factor": _cautious(size)}, _cause(size.value, whole.value, "post", "pre"))
+    return Answer(
+        {"q_factor": widened(size, ALLOWANCE)}, _cause(size.value, whole.value, "post", "pre")
+    )
 
 
 def _sensible_minis(work: Work) -> Answer:
@@ -111,7 +100,7 @@ def _sensible_minis(work: Work) -> Answer:
     found, way = work.analyse("minis", [minis], "rundown"), ways.WITH_MISSED
     if not found("q", way).determined:
         found, way = work.analyse("shot-noise", [minis, sparse], "rundown"), ways.BY_CUMULANTS
-    return Answer({key: _cautious(found(key, way)) for key in ("rate", "q")})
+    return Answer({key: widened(found(key, way), ALLOWANCE) for key in ("rate", "q")})
 
 
 def _careless_sites(work: Work) -> Answer:

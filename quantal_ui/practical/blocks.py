@@ -163,21 +163,24 @@ def course_charts(recording: Sequence[Sweeps], schedule: Schedule) -> list[Chart
 
 def amplitudes_csv(recording: Sequence[Sweeps]) -> bytes:
     """A row for each evoked sweep, with responses positive."""
-    header = ["block", "sweep", "time (min)", "calcium (mM)", "drug", "period"]
-    rows: list[Sequence[object]] = [["Simulated data"], []]
-    rows.append([*header, *(f"stimulus {i + 1} (pA)" for i in range(_STIMULI))])
+    tetanus = any(each.slot.induced for each in recording)
+    header = ["block", "sweep", "time (min)", "calcium (mM)", "drug", *["period"] * tetanus]
+    rows: list[Sequence[object]] = [
+        [*header, *(f"stimulus {i + 1} (pA)" for i in range(_STIMULI)), "origin"]
+    ]
     for each in recording:
         slot, solution = each.slot, each.slot.block.solution
-        setting = solution.calcium_mm, solution.drug, "after" if slot.induced else "before"
+        period = ["after" if slot.induced else "before"] * tetanus
+        setting = solution.calcium_mm, solution.drug, *period
         if slot.block.train:
-            blank = [""] * (_STIMULI - slot.block.train.n_stimuli)
+            rest = [*[""] * (_STIMULI - slot.block.train.n_stimuli), "simulated"]
             timed = zip(each.minutes.round(3).tolist(), each.values.tolist(), strict=True)
-            rows += [[slot.number, i, t, *setting, *x, *blank] for i, (t, x) in enumerate(timed, 1)]
+            rows += [[slot.number, i, t, *setting, *x, *rest] for i, (t, x) in enumerate(timed, 1)]
     return csv_bytes(rows)
 
 
 def traces_csv(sweeps: Sweeps) -> bytes:
     """A column for each sweep of minis, which point down."""
-    names = (f"sweep {i + 1} (pA)" for i in range(len(sweeps.values)))
+    names = (f"simulated sweep {i + 1} (pA)" for i in range(len(sweeps.values)))
     samples = ([i * rig.DT_MS, *row] for i, row in enumerate((0 - sweeps.values).T.tolist()))
-    return csv_bytes([["Simulated data"], [], ["time (ms)", *names], *samples])
+    return csv_bytes([["time (ms)", *names], *samples])

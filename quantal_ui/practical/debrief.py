@@ -73,7 +73,8 @@ class Debrief:
 
     def complication_html(self) -> str:
         if not (twist := self.complication):
-            return _section("No complication", "On level 1 the synapse is as the methods assume.")
+            text = "Level 1 adds none. Any bias comes from the method, or from the blocks it got."
+            return _section("No complication", text)
         return _section(f"The complication: {twist.name}", twist.told(self.attempt.unknown.cell))
 
     def synapse_html(self) -> str:
@@ -107,10 +108,16 @@ class Debrief:
     def model_html(self) -> str:
         unknown = self.attempt.unknown
         success = mark(unknown, self.model.answer).success
+        plan = (
+            f"{words.GOOD_PROTOCOLS[unknown.code.case]} It does all this whatever the level, and "
+            "widens its intervals a little for what the remedies leave."
+        )
+        steps = " ".join(f"{s.number}: {blocks.describe(s)}." for s in self.model.schedule.slots)
         outcome = "**It succeeds here.**" if success else "**It misses here**, as it may by chance."
         return (
-            _section("A good protocol, in the same time", words.GOOD_PROTOCOLS[unknown.code.case])
+            _section("A good protocol, in the same time", plan)
             + blocks.clock_html(self.model.schedule)
+            + f'<p class="ql-source">{escape(steps)}</p>'
             + f"<p>{explained(' '.join([outcome, *self._verdicts(self.model)]))}</p>"
         )
 
@@ -147,7 +154,7 @@ class Debrief:
         if not split.endless.determined:
             return f"{source} gives no value with far more sweeps, so the error cannot be split"
         if split.assumed:
-            return f"you ran no analysis here, so {source} stands in for yours"
+            return f"no analysis of yours here gave a value, so {source} stands in"
         return f"your answer is nearest to your analysis {source}"
 
     def _chart(self, each: Mark) -> Chart:

@@ -1,6 +1,7 @@
 """An attempt, and the link that holds all of it (format 1)."""
 
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -86,9 +87,12 @@ def read_code(query: Mapping[str, str]) -> Code:
 
 
 def as_query(code_or_link: str) -> dict[str, str]:
-    """People paste the whole link where its code is asked for."""
+    """Where a code is asked for, people also paste a link, or the page's "code, seat 3"."""
     text = code_or_link.strip()
-    return dict(parse_qsl(text.partition("?")[2])) if "code=" in text else {"code": text}
+    if "code=" in text:
+        return dict(parse_qsl(text.partition("?")[2]))
+    code, _, seat = text.partition(", seat ")
+    return {"code": code} | ({"seat": seat} if seat else {})
 
 
 def about_strangers(query: Mapping[str, str]) -> list[str]:
@@ -179,14 +183,28 @@ def _read_recipes(text: str, schedule: Schedule) -> tuple[Recipe, ...]:
     return tuple(dict.fromkeys(recipes))
 
 
+def read_number(text: str) -> float:
+    """As a student types it, with a decimal comma or a unit. Anything else is nan.
+
+    >>> read_number("21,4 pA"), read_number("30%"), read_number("20 to 30")
+    (21.4, 30.0, nan)
+    """
+    match = re.fullmatch(r"\s*(-?\d*[.,]?\d+(?:e[+-]?\d+)?)\.?\s*(?:pA|%|/s|per s|Hz)?\s*", text)
+    number = float(match[1].replace(",", ".")) if match else math.nan
+    return number if math.isfinite(number) else math.nan
+
+
+def write_number(number: float) -> str:
+    return "" if math.isnan(number) else repr(number).removesuffix(".0")
+
+
 def _write_estimate(given: Estimate) -> str:
     """The value, the low end and the high end. A draft may lack any of them."""
-    texts = ("" if math.isnan(x) else repr(x).removesuffix(".0") for x in vars(given).values())
-    return "_".join(texts).rstrip("_")
+    return "_".join(map(write_number, vars(given).values())).rstrip("_")
 
 
 def _read_estimate(text: str) -> Estimate:
-    numbers = [float(each or "nan") for each in text.split("_")]
-    if len(numbers) > 3 or any(abs(each) > 1e15 for each in numbers):
+    parts = text.split("_")
+    if len(parts) > 3 or any(math.isnan(read_number(each)) for each in parts if each):
         raise ValueError(text)
-    return Estimate(*numbers)
+    return Estimate(*map(read_number, parts))

@@ -7,7 +7,6 @@ from urllib.parse import urlencode, urljoin
 
 from quantal_ui.frame.results import notes_html
 from quantal_ui.frame.text import rich
-from quantal_ui.lessons import LESSONS
 from quantal_ui.practical import blocks, words
 from quantal_ui.practical.debrief import Debrief
 from quantal_ui.practical.link import write_link
@@ -37,9 +36,8 @@ def _parts(debrief: Debrief, notebook: Notebook, address: str) -> Iterator[str]:
     yield f'<p class="ql-sentence">{rich(f"**{case.question}** {words.goal(case)}")}</p>'
     yield debrief.verdict_html() + debrief.words_html() + next(images) + debrief.split_html()
     yield debrief.complication_html()
-    if twist := debrief.complication:
-        lesson = urljoin(address, f"pitfalls?v=2&lesson={twist.lesson}")
-        yield f"<p>{_link(lesson, f'The lesson: “{LESSONS[twist.lesson].myth}”')}</p>"
+    for path, label, query in debrief.complication.links() if debrief.complication else ():
+        yield f"<p>{_link(urljoin(address, f'{path}?{urlencode(query)}'), label)}</p>"
     yield debrief.synapse_html() + debrief.model_html()
 
     yield f"<section><h2>The recording</h2>{blocks.clock_html(schedule)}"

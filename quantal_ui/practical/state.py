@@ -1,5 +1,6 @@
 """One visitor's attempt, kept in step with the URL."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -15,12 +16,16 @@ _KEY = "practical"
 
 @dataclass
 class Visit:
-    """`notes` are shown once. `edited` says that the attempt is newer than the browser's URL."""
+    """`notes` are shown once. `edited` says that the attempt is newer than the browser's URL.
+
+    `recorded_at` is when the last block was taken, on the monotonic clock.
+    """
 
     attempt: Attempt
     notebook: Notebook
     notes: list[str] = field(default_factory=list)
     edited: bool = False
+    recorded_at: float = -math.inf
     _debrief: Debrief | None = None
 
     def change(self, **changes: Any) -> None:
@@ -60,7 +65,7 @@ def resume() -> Visit | None:
         if visit and attempt.undoes(visit.attempt):
             raise TakenBack(
                 "This is an earlier address of your attempt. Neither a block nor an answer can be "
-                "taken back."
+                "taken back. Return to it before you reload, which would lose the later steps."
             )
         if not visit or visit.attempt.unknown != attempt.unknown:
             visit = st.session_state[_KEY] = Visit(attempt, Notebook(attempt.unknown))
@@ -72,7 +77,7 @@ def resume() -> Visit | None:
 
 
 def go(query: Mapping[str, str]) -> None:
-    """From a callback, open another address of this page."""
+    """Open another address of this page."""
     st.query_params.from_dict(query)
 
 

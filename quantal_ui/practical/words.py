@@ -1,12 +1,13 @@
 """What the practical says. Nothing here depends on a seat's synapse, except in `Complication`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 from quantal_core.practical import rig
-from quantal_core.practical.cases import Case
+from quantal_core.practical.cases import MOSTLY, Case
 from quantal_core.practical.cell import Cell
 from quantal_ui.frame import number, percent
+from quantal_ui.lessons import LESSONS
 
 FOR_PRACTICE = (
     "All data are simulated. This is for practice and not for examinations: anyone who has the "
@@ -36,7 +37,7 @@ OPTIONS = {
     "rundown": (
         "Correct for rundown",
         "Fits one linear decline to all your evoked responses, and divides it out. It needs a long "
-        "block, or a return to an earlier condition.",
+        "block in high calcium, or a return to an earlier condition.",
     ),
     "failures": (
         "Leave out failures",
@@ -90,8 +91,11 @@ def goal(case: Case) -> str:
         for asked in case.asked
     )
     wanted = " and ".join(f"**{asked.wanted}**" for asked in case.asked)
+    cause = (
+        f"Name the cause: one side, if it makes {percent(MOSTLY)} of the change, or both. Then find"
+    )
     return (
-        f"{'Name the cause, and find' if case.causes else 'Find'} {wanted}. An interval counts if "
+        f"{cause if case.causes else 'Find'} {wanted}. An interval counts if "
         f"it covers the truth, and its high end is at most {widths}."
     )
 
@@ -103,6 +107,13 @@ class Complication:
     name: str
     lesson: str
     told: Callable[[Cell], str]
+
+    def links(self) -> Iterator[tuple[str, str, dict[str, str]]]:
+        """The path, label and query of each page to learn more from."""
+        label = f"The lesson: “{LESSONS[self.lesson].myth}”"
+        yield "pitfalls", label, {"v": "2", "lesson": self.lesson}
+        if self.name.endswith("minis"):
+            yield "shot-noise", "Where counting minis fails", {"v": "2", "tab": "counting"}
 
 
 COMPLICATIONS = {

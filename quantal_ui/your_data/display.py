@@ -76,7 +76,8 @@ def draw_findings(analysis: Analysis, prefix: str) -> None:
     _draw_cell(analysis, cell)
     citations = escape("; ".join(analysis.method.citations))
     account = [replace(note, text=in_page_words(note.text)) for note in findings.notes]
-    st.html(tables.reading(account).html() + f'<p class="ql-source">{citations}.</p>')
+    reading = tables.reading(account, from_file=analysis.from_file)
+    st.html(reading.html() + f'<p class="ql-source">{citations}.</p>')
 
 
 def in_page_words(text: str) -> str:

@@ -114,7 +114,7 @@ def body(analysis: Analysis) -> Iterator[str]:
         yield next(figures, "")
         yield cell_results_html(analysis, cell) + tables.responses(analysis, cell).html()
         yield "</section>" * several
-    yield tables.reading(findings.notes).html()
+    yield tables.reading(findings.notes, from_file=analysis.from_file).html()
     yield tables.settings(analysis).html()
     citations = "".join(f"<li>{escape(text)}</li>" for text in analysis.method.citations)
     yield f"<h2>The method's sources</h2><ul>{citations}</ul>"

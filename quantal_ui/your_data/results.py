@@ -195,6 +195,7 @@ class Analysis:
     simulated: bool
     settings: Mapping[str, Any]
     findings: Findings
+    from_file: bool = True
 
     @property
     def sentence(self) -> str:

@@ -100,9 +100,14 @@ def stability(cell: CellResult) -> Listing:
 def _drift(change: Estimate, drifts: bool) -> str:
     if not change.determined:
         return "not determined"
-    verdict = "stable"
-    if abs(change.value) >= STABLE_WITHIN:
-        verdict = "past the limit" if drifts else "no evidence of drift"
+    if drifts:
+        verdict = "past the limit"
+    elif abs(change.value) >= STABLE_WITHIN:
+        verdict = "no evidence of drift" if change.covers(0) else "some evidence of drift"
+    elif not change.covers(0):
+        verdict = "drifts, but within the limit"
+    else:
+        verdict = "stable" if change.high - change.low < 2 else "too few trials to tell"
     interval = f"{percent(change.low)} to {percent(change.high)}"
     return f"{'+' * (change.value > 0)}{percent(change.value)} ({interval}): {verdict}"
 
@@ -131,13 +136,15 @@ def _in_brief(cell: CellResult) -> list[tuple[Quantity, Value]]:
 
 def _steadiness(cell: CellResult) -> str:
     if cell.stable is None:
-        return "no evidence of drift" * any(each.determined for each in cell.stability.values())
+        known = [each for each in cell.stability.values() if each.determined]
+        amount = "no" if all(each.covers(0) for each in known) else "some"
+        return f"{amount} evidence of drift" * bool(known)
     return "yes" if cell.stable else "no"
 
 
-def reading(notes: Sequence[Note]) -> Listing:
+def reading(notes: Sequence[Note], *, from_file: bool = True) -> Listing:
     rows = [(note.topic, "Check: " * note.doubtful + note.text) for note in notes]
-    return Listing("How the file was read", rows)
+    return Listing("How the file was read" if from_file else "What the analysis took", rows)
 
 
 def settings(analysis: Analysis) -> Listing:
@@ -146,4 +153,6 @@ def settings(analysis: Analysis) -> Listing:
         for key, value in analysis.settings.items()
         if value not in (None, (), "") and (value is not False or key == "transpose")
     ]
-    return Listing("Settings", [*rows, ("All others", "off, or found from the file")])
+    return Listing(
+        "Settings", rows + [("All others", "off, or found from the file")] * analysis.from_file
+    )

@@ -9,7 +9,8 @@ import quantal_core as qc
 from benchmarks import false_alarms
 from quantal_core.waveform import quantal_shape
 from quantal_ui.cli import main
-from quantal_ui.your_data import analyze_file, report
+from quantal_ui.your_data import analyze_file, report, tables
+from quantal_ui.your_data.results import CellResult
 
 SYNAPSE = qc.Synapse(n_sites=40, p=0.5, q=20.0, refill_tau_ms=200)
 
@@ -159,3 +160,21 @@ def test_an_average_and_repeated_times_are_no_sweeps(save):
 def test_clean_tables_seldom_draw_a_check():
     cases = (false_alarms.table(np.random.default_rng(seed)) for seed in range(200))
     assert sum(bool(case.checks()) for case in cases) < 10
+
+
+@pytest.mark.parametrize(
+    ("change", "drifts", "verdict"),
+    [
+        ((-0.27, -0.35, -0.19), True, "past the limit"),
+        ((-0.27, -0.43, -0.12), False, "some evidence of drift"),
+        ((-0.27, -0.6, 0.06), False, "no evidence of drift"),
+        ((-0.19, -0.26, -0.13), False, "drifts, but within the limit"),
+        ((0.06, -0.1, 0.22), False, "stable"),
+        ((0.06, -4.4, 4.5), False, "too few trials to tell"),
+    ],
+)
+def test_the_word_on_stability_does_not_contradict_its_interval(change, drifts, verdict):
+    cell = CellResult(
+        "", "", stability={"first": qc.Estimate(*change)}, drifting=["first"] * drifts
+    )
+    assert tables.stability(cell).rows[0][1].endswith(f"): {verdict}")

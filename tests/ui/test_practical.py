@@ -1,7 +1,9 @@
+import ast
 import csv
 import io
 import re
 from dataclasses import replace
+from pathlib import Path
 from urllib.parse import parse_qsl, urlencode
 
 import numpy as np
@@ -10,6 +12,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import quantal_core
 from quantal_core import Estimate
 from quantal_core.practical import readings
 from quantal_core.practical.cases import CASES
@@ -21,7 +24,8 @@ from quantal_ui.lessons import LESSONS
 from quantal_ui.practical import blocks, report, words
 from quantal_ui.practical.debrief import Debrief
 from quantal_ui.practical.link import TABS, read_link, write_link
-from quantal_ui.practical.notebook import Notebook, as_table
+from quantal_ui.practical.methods import OTHER_ADVICE, as_table
+from quantal_ui.practical.notebook import Notebook, findings
 from quantal_ui.your_data import analyze_file
 
 SEAT = {"v": "1", "code": "depression-2-482155", "seat": "1"}
@@ -32,7 +36,7 @@ EVERYTHING = {
     "code": "plasticity-3-482149",
     "seat": "12",
     "blocks": "single_60_1.5_none~pair_50_2_none~train_50_4_none~minis_6_4_none~minis_6_2_none"
-    "~tetanus~minis_6_2_none~single_80_2_none",
+    "~tetanus~minis_6_2_none~single_80_2_none~single_140_8_none",
     "analyses": "variance-mean_1.2.3_likelihood_rundown~variance-mean_1.2.3_failures_uneven"
     "~trains_3~cv_2.7_failures~minis_5.6_rundown~shot-noise_4.5",
 }
@@ -107,14 +111,22 @@ def test_from_the_choice_of_a_case_to_a_seat_and_a_tetanus(open_app):
     code = Code.parse(app.query["code"])
     assert (code.case, code.level, "seat" in app.query) == ("plasticity", 2, False)
     assert f"practical-key {code}" in app.test.code[1].value
-    widget(app, "number_input", "Seat").set_value(7)
-    app.press("Start").set("Calcium", 4.0).set("Drug", "ctz").press("Record").press("Give the")
+    assert "The seat must be a number" in app.press("Start").text
+    assert not open_app("practical", **app.query).test.code
+    widget(app, "text_input", "Seat").set_value("7")
+    app.press("Start").set("Calcium", 4.0).set("Drug", "ctz").press("Record")
+    app.press("Give the")
     assert (app.query["seat"], app.query["blocks"]) == ("7", "single_60_4_ctz~tetanus")
     assert "24:30 left" in app.text
 
 
 @pytest.mark.parametrize(
-    "typed", [" Depression 2 482155", "http://lab/practical?" + urlencode(SEAT)]
+    "typed",
+    [
+        " Depression 2 482155",
+        "depression-2-482155, seat 1",
+        "http://lab/practical?" + urlencode(SEAT),
+    ],
 )
 def test_the_box_for_a_code_takes_a_code_or_a_link(open_app, typed):
     app = open_app("practical")
@@ -127,6 +139,45 @@ def test_a_block_that_does_not_fit_cannot_be_recorded(open_app):
     app.after(widget(app, "number_input", "Sweeps").set_value(123))
     assert app.control("Record").disabled
     assert "Only 122 sweeps still fit" in app.test.caption[0].value
+
+
+def test_too_few_sweeps_typed_just_before_the_click_record_nothing(open_app):
+    app = open_app("practical", **SEAT)
+    assert app.control("Protocol").value == "train"
+    widget(app, "number_input", "Sweeps").set_value(2)
+    assert "Nothing was recorded. A block needs 4 sweeps" in app.press("Record").text
+    assert app.query == SEAT
+
+
+def test_an_answer_is_read_as_people_type_it_and_warned_about(open_app):
+    app = open_app("practical", **RECORDED, tab="answer")
+    for label, typed in (("Best", "0,6"), ("Low", "0.2 %"), ("High", "1")):
+        app.after(widget(app, "text_input", label).set_value(typed))
+    assert app.query["content"] == "0.6_0.2_1"
+    assert widget(app, "text_input", "Best").value == "0,6"
+    assert "will not count" in app.text
+    assert "for a half, write 50" in app.text
+
+
+@pytest.mark.parametrize(
+    ("code", "steps", "analysis", "said"),
+    [
+        ("sites-1-482161", "single_50_1_kyn~single_50_8_kyn", "variance-mean_1.2", "in kynurenate"),
+        ("depression-1-482182", "train_50_8_ctz", "trains_1", "in 8 mM calcium with cyclothiazide"),
+        ("minis-3-482170", "minis_8_2_none", "minis_1", "events found: rejected by its checks"),
+    ],
+)
+def test_a_reading_carries_its_solution_and_its_rejection(code, steps, analysis, said):
+    attempt = attempt_at({"code": code, "seat": "2", "blocks": steps, "analyses": analysis})
+    (entry,) = Notebook(attempt.unknown).entries(attempt)
+    assert said in findings(attempt.unknown.case, entry, "").text()
+
+
+def test_the_advice_that_is_reworded_is_still_the_librarys():
+    modules = Path(quantal_core.__file__).parent.rglob("*.py")
+    nodes = (node for path in modules for node in ast.walk(ast.parse(path.read_text("utf-8"))))
+    texts = " ".join(str(node.value) for node in nodes if isinstance(node, ast.Constant))
+    assert [phrase for phrase in OTHER_ADVICE if phrase not in texts] == []
 
 
 def test_going_back_takes_back_neither_a_block_nor_the_answer(open_app):
@@ -144,7 +195,7 @@ def test_an_incomplete_answer_reveals_nothing(open_app):
     app = open_app("practical", **ANSWERED | {"content": "30_25", "why": " ", "done": "1"})
     assert "does not count as handed in" in app.text
     app.press("Hand in")
-    assert "both ends of its interval" in app.text
+    assert "and for both ends" in app.text
     assert "Give your reasoning" in app.text
     assert "done" not in app.query
 
@@ -162,7 +213,7 @@ def test_before_the_reveal_no_screen_or_file_can_reach_the_truth(open_app, monke
     app.go("practical", **EVERYTHING, tab="analyse")
     for index in range(len(attempt.analyses)):
         assert "Estimates, with 95% intervals" in app.set("Your analyses", index).text
-    assert blocks.amplitudes_csv(list(recorded.values())).count(b"\n") == 3 + 240
+    assert blocks.amplitudes_csv(list(recorded.values())).count(b"\n") == 1 + 380
     with pytest.raises(ValueError, match="Nothing is revealed"):
         Debrief.of(attempt, Notebook(attempt.unknown))
 
@@ -193,11 +244,11 @@ def test_the_downloads_hold_the_sweeps_and_open_in_the_commands(tmp_path):
     attempt = attempt_at(EVERYTHING)
     notebook = Notebook(attempt.unknown)
     recording = [notebook.record(slot) for slot in attempt.schedule.slots]
-    table = pd.read_csv(io.BytesIO(blocks.amplitudes_csv(recording)), skiprows=2)
+    table = pd.read_csv(io.BytesIO(blocks.amplitudes_csv(recording)))
     assert (table[table["block"] == 3].filter(like="stimulus") == recording[2].values).all(
         axis=None
     )
-    assert set(table[table["period"] == "after"]["block"]) == {7}
+    assert set(table[table["period"] == "after"]["block"]) == {7, 8}
 
     entry, path = notebook.entry(attempt.analyses[2], attempt.schedule), tmp_path / "own.csv"
     path.write_bytes(as_table(entry.parts[0][0]))

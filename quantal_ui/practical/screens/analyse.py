@@ -10,7 +10,8 @@ from quantal_core.practical.samples import EVOKED, METHODS, OPTIONS, Recipe, pla
 from quantal_ui.frame.results import notes_html, sentence_html
 from quantal_ui.practical import blocks, words
 from quantal_ui.practical.link import MOST_ANALYSES
-from quantal_ui.practical.notebook import Entry, as_table, describe, findings, remarks
+from quantal_ui.practical.methods import as_table
+from quantal_ui.practical.notebook import Entry, describe, findings, remarks
 from quantal_ui.practical.state import Visit
 from quantal_ui.your_data import analysis, display
 

@@ -1,6 +1,6 @@
 """The third tab: the answer, and once it is handed in, the truth."""
 
-import math
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -16,10 +16,9 @@ from quantal_ui.frame.glossary import explained
 from quantal_ui.frame.page import draw_still
 from quantal_ui.frame.results import notes_html
 from quantal_ui.frame.widgets import mirror
-from quantal_ui.lessons import LESSONS
 from quantal_ui.navigation import link_to
 from quantal_ui.practical import report, state, words
-from quantal_ui.practical.link import LONGEST, write_link
+from quantal_ui.practical.link import LONGEST, Attempt, read_number, write_link, write_number
 from quantal_ui.practical.notebook import describe, findings
 from quantal_ui.practical.state import Visit
 
@@ -56,7 +55,7 @@ def _draw_form(visit: Visit) -> None:
         if pressed and not attempt.faults:
             visit.change(done=True)
             st.rerun()
-        faults = notes_html(attempt.faults * pressed, "caveats")
+        faults = notes_html([*attempt.faults * pressed, *_warnings(attempt)], "caveats")
         st.html(f'<div role="alert">{faults}</div><p class="ql-source">Handing in is final.</p>')
     with evidence:
         st.html(f"<p>{explained(words.goal(case))}</p>")
@@ -82,27 +81,33 @@ def _text(visit: Visit, field: str) -> dict[str, Any]:
 
 
 def _draw_number(visit: Visit, asked: Asked) -> None:
+    """In text fields, since a number field drops a decimal comma and takes 21,4 for 214."""
     keys = {part: visit.key(asked.key, part) for part in _PARTS}
 
     def take() -> None:
-        typed = (st.session_state[key] for key in keys.values())
-        given = Estimate(*(math.nan if each is None else each for each in typed))
+        given = Estimate(*(read_number(st.session_state[key]) for key in keys.values()))
         _amend(visit, values={**visit.attempt.answer.values, asked.key: given})
 
     given = visit.attempt.answer.values.get(asked.key, Estimate())
     st.html(f'<h2 class="ql-heading">{explained(asked.heading)}</h2>')
     with st.container(horizontal=True, key=f"practical-number-{asked.key}"):
         for part, label in _PARTS.items():
-            value = getattr(given, part)
-            mirror(keys[part], None if math.isnan(value) else value)
-            st.number_input(
-                f"{label} of {asked.symbol}",
-                value=None,
-                step=0.1,
-                format="%g",
-                key=keys[part],
-                on_change=take,
+            key, written = keys[part], write_number(getattr(given, part))
+            if write_number(read_number(st.session_state.get(key, ""))) != written:
+                st.session_state[key] = written
+            st.text_input(
+                f"{label} of {asked.symbol}", key=key, placeholder=asked.unit, on_change=take
             )
+
+
+def _warnings(attempt: Attempt) -> Iterator[str]:
+    """What can be said of a draft without the truth."""
+    for asked in attempt.unknown.case.asked:
+        given = attempt.answer.values.get(asked.key, Estimate())
+        if given.high >= given.low and not asked.is_narrow(given):
+            yield f"{asked.name}: an interval over a factor of {asked.widest:g} will not count."
+        if asked.unit == "%" and given.high < 2:
+            yield f"{asked.name} is in percent: for a half, write 50."
 
 
 def _draw_debrief(visit: Visit) -> None:
@@ -126,9 +131,8 @@ def _draw_debrief(visit: Visit) -> None:
     errors.html(debrief.split_html() + debrief.words_html())
     with cell:
         st.html(debrief.complication_html())
-        if twist := debrief.complication:
-            label = f"The lesson: “{LESSONS[twist.lesson].myth}”"
-            link_to("pitfalls", label, {"v": "2", "lesson": twist.lesson})
+        for link in debrief.complication.links() if debrief.complication else ():
+            link_to(*link)
         st.html(debrief.synapse_html())
     st.html(debrief.model_html())
     query = urlencode(write_link(replace(debrief.model, answer=Answer())))

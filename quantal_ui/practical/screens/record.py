@@ -1,5 +1,7 @@
 """The first tab: the rig, and what each block gave."""
 
+import time
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -16,6 +18,8 @@ from quantal_ui.practical.blocks import minutes_text
 from quantal_ui.practical.state import Visit
 
 _USUAL_SWEEPS = {"single": 60, "pair": 60, "train": 36, "minis": 12}
+_FIRST_PROTOCOLS = {"trains": "train", "minis": "minis"}  # by the case's method
+_DOUBLE_CLICK_S = 1.0
 
 
 def draw(visit: Visit) -> None:
@@ -38,12 +42,13 @@ def draw(visit: Visit) -> None:
 
 def _draw_rig(visit: Visit) -> None:
     schedule = visit.attempt.schedule
-    last = schedule.slots[-1].block if schedule.slots else Block("single", rig.FEWEST_SWEEPS)
+    first = _FIRST_PROTOCOLS.get(visit.attempt.unknown.case.method, "single")
+    last = schedule.slots[-1].block.protocol if schedule.slots else first
 
     def common(*name: str) -> dict[str, Any]:
         return {"key": visit.key(*name), "on_change": visit.change, "persist_state": "session"}
 
-    for name, value in (("protocol", last.protocol), *vars(last.solution).items()):
+    for name, value in (("protocol", last), *vars(schedule.solution).items()):
         st.session_state.setdefault(visit.key(name), value)
     st.select_slider(
         "Calcium (mM)", rig.CALCIUM_MM, format_func="{:g}".format, **common("calcium_mm")
@@ -56,7 +61,8 @@ def _draw_rig(visit: Visit) -> None:
     )
     label = f"Sweeps, one every {rig.PROTOCOLS[protocol].every_s:g} s"
     st.session_state.setdefault(visit.key("sweeps", protocol), _USUAL_SWEEPS[protocol])
-    st.number_input(label, rig.FEWEST_SWEEPS, 9999, step=4, **common("sweeps", protocol))
+    # Without limits: Streamlit would keep the last value within them, and that would be recorded.
+    st.number_input(label, step=4, **common("sweeps", protocol))
     st.selectbox(
         "Drug",
         list(rig.DRUGS),
@@ -65,33 +71,22 @@ def _draw_rig(visit: Visit) -> None:
         **common("drug"),
     )
 
-    block = _planned(visit)
-    fitting = schedule.most_sweeps(protocol, block.solution)
-    act = partial(st.button, width="stretch")
-    # Each step gets a new button, which the style sheet keeps deaf to the rest of a double click.
+    act, (possible, cost) = partial(st.button, width="stretch"), _cost(visit)
     act(
         "Record this block",
-        key=visit.key("record", len(schedule.steps)),
         type="primary",
         icon=":material/radio_button_checked:",
-        disabled=block.sweeps > fitting,
-        on_click=lambda: _take(visit, _planned(visit)),
+        disabled=not possible,
+        on_click=lambda: _take(visit, partial(_planned, visit)),
     )
-    cost = f"It takes {minutes_text(block.minutes)} min"
-    if wash_min := schedule.wash_min(block.solution):
-        cost += f", after {minutes_text(wash_min)} to wash in"
-    if len(schedule.slots) == rig.MOST_BLOCKS:
-        cost = f"A recording has at most {rig.MOST_BLOCKS} blocks"
-    elif block.sweeps > fitting:
-        cost += f". Only {fitting} sweeps still fit" if fitting else ". The time left is too short"
-    st.caption(f"{cost}.")
+    st.caption(cost)
     if visit.attempt.unknown.case.inducible and schedule.induced_min is None:
         act(
             f"Give the tetanus ({minutes_text(rig.INDUCTION_MIN)} min)",
             icon=":material/bolt:",
             disabled=not (schedule.can_induce and schedule.slots),
             help="Once, and for good. Record what you need of the synapse before it.",
-            on_click=lambda: _take(visit, Induction()),
+            on_click=lambda: _take(visit, Induction),
         )
 
 
@@ -100,14 +95,38 @@ def _planned(visit: Visit) -> Block:
         st.session_state[visit.key(name)] for name in ("protocol", "calcium_mm", "drug")
     )
     sweeps = st.session_state.get(visit.key("sweeps", protocol), _USUAL_SWEEPS[protocol])
+    if sweeps < rig.FEWEST_SWEEPS:
+        raise ValueError(f"A block needs {rig.FEWEST_SWEEPS} sweeps or more.")
     return Block(protocol, sweeps, Solution(calcium_mm, drug))
 
 
-def _take(visit: Visit, step: Step) -> None:
+def _cost(visit: Visit) -> tuple[bool, str]:
+    """Whether the planned block can be recorded, and what it takes."""
+    schedule = visit.attempt.schedule
+    if len(schedule.slots) == rig.MOST_BLOCKS:
+        return False, f"A recording has at most {rig.MOST_BLOCKS} blocks."
     try:
-        visit.change(schedule=visit.attempt.schedule.then(step))
+        block = _planned(visit)
+    except ValueError as error:
+        return False, str(error)
+    fitting = schedule.most_sweeps(block.protocol, block.solution)
+    cost = f"It takes {minutes_text(block.minutes)} min"
+    if wash_min := schedule.wash_min(block.solution):
+        cost += f", after {minutes_text(wash_min)} to wash in"
+    if block.sweeps > fitting:
+        cost += f". Only {fitting} sweeps still fit" if fitting else ". The time left is too short"
+    return block.sweeps <= fitting, f"{cost}."
+
+
+def _take(visit: Visit, planned: Callable[[], Step]) -> None:
+    visit.change()
+    schedule, now = visit.attempt.schedule, time.monotonic()
+    try:
+        step = planned()
+        if now - visit.recorded_at > _DOUBLE_CLICK_S or schedule.steps[-1:] != (step,):
+            visit.change(schedule=schedule.then(step))
+            visit.recorded_at = now
     except ValueError as error:  # a number that was typed just before the click
-        visit.change()
         visit.notes = [f"Nothing was recorded. {error}"]
 
 

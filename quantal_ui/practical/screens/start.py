@@ -8,7 +8,7 @@ import streamlit as st
 
 from quantal_core.practical import rig
 from quantal_core.practical.cases import CASES
-from quantal_core.practical.codes import MOST_SEATS, NUMBERS, Code, Unknown
+from quantal_core.practical.codes import NUMBERS, Code, Unknown
 from quantal_ui.frame.glossary import explained
 from quantal_ui.frame.page import draw_title
 from quantal_ui.frame.results import notes_html
@@ -20,8 +20,11 @@ from quantal_ui.practical.link import (
     about_strangers,
     as_query,
     class_link,
+    read_link,
     write_link,
 )
+
+_MADE_HERE = "practical:made"
 
 
 def draw_cases() -> None:
@@ -61,7 +64,7 @@ def draw_cases() -> None:
 
 
 def _open_new(case: str, level: int, alone: bool) -> None:
-    code = Code(case, level, secrets.randbelow(NUMBERS))
+    code = st.session_state[_MADE_HERE] = Code(case, level, secrets.randbelow(NUMBERS))
     state.go(write_link(Attempt(Unknown(code))) if alone else class_link(code))
 
 
@@ -80,36 +83,38 @@ def _draw_code_entry() -> None:
 
 
 def draw_seats(code: Code) -> None:
-    """What the link for a class opens."""
-
-    def sit_down() -> None:
-        if seat := st.session_state["practical:seat"]:
-            state.go(write_link(Attempt(Unknown(code, seat))))
-
-    case = CASES[code.case]
+    """What the link for a class opens. Whoever has just made it sees how to hand it out."""
+    case, link = CASES[code.case], class_link(code)
     _draw_heading()
     st.html(f'<p class="ql-first">{explained(f"**{case.question}** {words.goal(case)}")}</p>')
-    student, lecturer = st.columns(2, border=True)
-    with student, st.form("practical:sit", border=False):
+    student, lecturer = st.columns(2)
+    with student, st.form("practical:sit"):
         st.html(
             f'<h2 class="ql-case"><small>Case {code}</small>Take your seat</h2>'
             "<p>Each seat has a synapse of its own.</p>"
         )
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            st.number_input("Seat number", 1, MOST_SEATS, None, key="practical:seat", width=180)
-            st.form_submit_button("Start", type="primary", on_click=sit_down)
-    with lecturer:
-        st.html('<h2 class="ql-case"><small>For the lecturer</small>Hand out this link</h2>')
-        st.code(f"{state.address()}?{urlencode(class_link(code))}", None, wrap_lines=True)
-        st.html("<p>This command prints the answers:</p>")
-        st.code(f"quantal-lab practical-key {code} --seats 1-30", None, wrap_lines=True)
+            seat = st.text_input("Seat number", width=180)
+            seated = st.form_submit_button("Start", type="primary")
+        if seated:
+            try:
+                state.go(write_link(read_link(link | {"seat": seat})[0]))
+                st.rerun()
+            except ValueError as error:
+                st.html(_alert(error))
+    if st.session_state.get(_MADE_HERE) == code:
+        with lecturer, st.container(border=True):
+            st.html('<h2 class="ql-case"><small>For the lecturer</small>Hand out this link</h2>')
+            st.code(f"{state.address()}?{urlencode(link)}", None, wrap_lines=True)
+            st.html("<p>Keep this command, which prints the answers. Students do not see it.</p>")
+            st.code(f"quantal-lab practical-key {code} --seats 1-30", None, wrap_lines=True)
     _draw_way_back()
 
 
 def draw_refusal(error: ValueError) -> None:
     """The URL stays as it is, so that nothing in it is lost."""
     draw_title(PATH)
-    st.html(f'<div role="alert">{notes_html([error], "caveats", escape)}</div>')
+    st.html(_alert(error))
     with st.container(horizontal=True):
         if isinstance(error, BadBlocks):
             label = "Go on with the blocks before that one"
@@ -118,6 +123,10 @@ def draw_refusal(error: ValueError) -> None:
         st.button("Choose a case", on_click=state.go, args=({},))
     if not isinstance(error, BadBlocks | state.TakenBack):
         _draw_code_entry()
+
+
+def _alert(error: ValueError) -> str:
+    return f'<div role="alert">{notes_html([error], "caveats", escape)}</div>'
 
 
 def _draw_heading() -> None:

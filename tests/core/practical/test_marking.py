@@ -1,11 +1,13 @@
 import math
+from contextlib import suppress
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 import pytest
 from scipy import stats
 
+import quantal_core as qc
 from quantal_core import Estimate
 from quantal_core.practical import readings
 from quantal_core.practical.cases import CASES, LEVELS
@@ -119,8 +121,11 @@ MIXED = Schedule.of(
         (Recipe("minis", (1,)), "needs blocks with minis"),
         (Recipe("trains", (1, 2)), "needs blocks with pairs or trains"),
         (Recipe("trains", (2, 3)), "cannot be pooled"),
-        (Recipe("cv", (1, 2, 5)), "two conditions, and these blocks hold 3"),
+        (Recipe("cv", (2, 3)), "two conditions, and these blocks hold 1"),
         (Recipe("minis", (6, 7)), "in one solution"),
+        (Recipe("minis", (4, 7)), "would pass for plasticity"),
+        (Recipe("cv", (1, 5)), "would pass for plasticity"),
+        (Recipe("minis", (7,), frozenset({"rundown"})), "too uncertain to correct for"),
     ],
 )
 def test_blocks_that_do_not_suit_a_method_are_refused(recipe, message):
@@ -131,8 +136,40 @@ def test_blocks_that_do_not_suit_a_method_are_refused(recipe, message):
 def test_the_plain_choice_of_blocks_goes_together_and_mixed_drugs_get_a_caveat():
     chosen = {m: plain_recipe(m, MIXED).blocks for m in ("variance-mean", "trains", "minis")}
     assert chosen == {"variance-mean": (1, 2, 3), "trains": (2,), "minis": (4,)}
-    (sample,) = prepare(Recipe("cv", (1, 5)), MIXED, first_with("plasticity", "").record)
+    drugged = Schedule.of([Block("single", 20), Block("single", 20, Solution(2, "kyn"))])
+    (sample,) = prepare(Recipe("cv", (1, 2)), drugged, first_with("sites", "").record)
     assert [each.code for each in sample.caveats] == ["mixed_drugs"]
+
+
+@pytest.mark.parametrize("level", [1, 3])
+def test_corrected_intervals_cover_although_the_slope_of_rundown_is_uncertain(level):
+    schedule = Schedule.of([Block("single", 150, Solution(calcium)) for calcium in (1, 2, 8)])
+    recipe, covered = Recipe("variance-mean", (1, 2, 3), frozenset({"rundown"})), []
+    unknowns = (Unknown(Code("sites", level, number)) for number in count())
+    for unknown in islice((u for u in unknowns if u.complication in ("", "rundown")), 200):
+        with suppress(ValueError):
+            n_sites, q, ceiling = (
+                r.estimate for r in readings.read(recipe, schedule, unknown.record)
+            )
+            truth = list(unknown.truth.values())
+            covered.append(
+                [n_sites.covers(truth[0]), q.covers(truth[1]), ceiling.covers(np.prod(truth))]
+            )
+    assert len(covered) > 100
+    assert np.sum(covered, axis=0).min() >= stats.binom.ppf(1e-4, len(covered), 0.95)
+
+
+@pytest.mark.parametrize("level", LEVELS)
+def test_each_cause_has_the_share_of_the_change_that_the_task_defines(level):
+    for seat in range(1, 101):
+        falls, rises = (
+            Unknown(Code(case, level, 0), seat) for case in ("depression", "plasticity")
+        )
+        mean = qc.predict_trains(falls.cell.synapse(), qc.Train(5, 20)).mean
+        share = math.log(falls.truth["content"] / 100) / math.log(mean[-1] / mean[0])
+        assert falls.cause == ["receptors", "both", "vesicles"][np.digitize(share, [0.25, 0.75])]
+        share = math.log(rises.cell.p_factor) / math.log(rises.cell.p_factor * rises.cell.q_factor)
+        assert rises.cause == ["post", "both", "pre"][np.digitize(share, [0.25, 0.75])]
 
 
 def share_of_successes(script, case, level):

@@ -13,7 +13,7 @@ from quantal_core.practical.cell import Cell
 from quantal_core.practical.codes import Code, Unknown
 from quantal_core.practical.recording import record
 from quantal_core.practical.rig import Block, Induction, Schedule, Solution
-from quantal_core.practical.samples import fit_rundown
+from quantal_core.practical.rundown import fit_rundown
 from quantal_core.variance_mean import Connection, predict_conditions
 
 CELL = Cell(Connection(20, 20.0, 0.3), p=0.38, minis_per_s=50, rundown_per_min=0.0)
