@@ -110,7 +110,8 @@ def read_link(query: Mapping[str, str]) -> tuple[Attempt, list[str]]:
     """
     code, seat = read_code(query), query.get("seat", "").strip()
     if not (seat.isdecimal() and len(seat) < 9 and 1 <= int(seat) <= MOST_SEATS):
-        raise ValueError(f"The seat must be a number from 1 to {MOST_SEATS}, not {quoted(seat)}.")
+        given = f", not {quoted(seat)}" * bool(seat)
+        raise ValueError(f"The seat must be a number from 1 to {MOST_SEATS}{given}.")
     attempt = Attempt(Unknown(code, int(seat)))
     case, notes = attempt.unknown.case, about_strangers(query)
 

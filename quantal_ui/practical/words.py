@@ -92,7 +92,8 @@ def goal(case: Case) -> str:
     )
     wanted = " and ".join(f"**{asked.wanted}**" for asked in case.asked)
     cause = (
-        f"Name the cause: one side, if it makes {percent(MOSTLY)} of the change, or both. Then find"
+        f"Say which side is the cause, or “both” if neither makes {percent(MOSTLY)} of the change. "
+        "Then find"
     )
     return (
         f"{cause if case.causes else 'Find'} {wanted}. An interval counts if "
