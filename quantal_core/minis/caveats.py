@@ -12,7 +12,7 @@ _MAX_MISSED = 0.45
 # Minis that are dense enough pass for noise, which lifts the limit until only their chance pile-ups
 # are counted. Then there are over `_BUSY` of them in a decay time, and the limit is past `_NEAR` of
 # the mean amplitude.
-_BUSY, _NEAR = 0.4, 0.5
+_BUSY, _NEAR = 0.4, 0.55
 _WORTH_SAYING = 0.05  # a share of the minis, of their skew, or of the recording
 _FEW = 50
 _NOISIER = 1.25  # times the usual noise

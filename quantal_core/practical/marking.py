@@ -16,7 +16,7 @@ from quantal_core.practical.samples import EVOKED, METHODS, Recipe, plain_recipe
 
 # What stands in for endless data: as much as can be analysed while a student waits.
 DENSITY = 100
-MINI_SWEEPS = 360
+MINI_SWEEPS, LEAST_DENSITY = 160, 3
 LARGEST = 1e6
 
 
@@ -151,7 +151,7 @@ def _read_densely(unknown: Unknown, schedule: Schedule, recipe: Recipe) -> list[
     blocks = [slot.block for slot in recipe.slots(schedule)]
     density = DENSITY
     if recipe.method not in EVOKED:
-        density = MINI_SWEEPS // sum(block.sweeps for block in blocks)
+        density = max(MINI_SWEEPS // sum(block.sweeps for block in blocks), LEAST_DENSITY)
     elif "likelihood" in recipe.options:
         counts = (block.sweeps * block.train.n_stimuli for block in blocks if block.train)
         density = min(MOST_AMPLITUDES // sum(counts), DENSITY)
