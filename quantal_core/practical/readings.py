@@ -31,13 +31,16 @@ BY_PI_OVER_R = "as π/r, if p stays low"
 
 @dataclass(frozen=True)
 class Reading:
-    """One way in which a recipe gives the number that an `Asked` with this `key` asks for."""
+    """One way in which a recipe gives the number that an `Asked` with this `key` asks for.
+
+    `warning` says what speaks against the value, if anything does.
+    """
 
     recipe: Recipe
     key: str
     way: str
     estimate: Estimate
-    rejected: bool
+    warning: str
 
 
 def read(recipe: Recipe, schedule: Schedule, record: Recorder) -> list[Reading]:
@@ -52,7 +55,7 @@ def readings(
     """Given the results for each sample. Two samples give the ratio of their quantal sizes."""
     found = [
         {
-            (key, way): Reading(recipe, key, way, value, _rejected(result))
+            (key, way): Reading(recipe, key, way, value, _warning(result, key))
             for result in own
             for key, way, value in _told(result, sample)
         }
@@ -91,8 +94,15 @@ def _across(
         if first.key == "q" and (second := after.get(how)):
             factor = quotient(second.estimate, first.estimate)
             yield Reading(
-                first.recipe, "q_factor", first.way, factor, first.rejected or second.rejected
+                first.recipe, "q_factor", first.way, factor, first.warning or second.warning
             )
+
+
+def _warning(result: object, key: str) -> str:
+    at_limit = isinstance(result, VarianceMeanFit) and result.release_probability.value.max() >= 1
+    if at_limit and key == CEILING:
+        return "only a lower bound, as the fit puts P at 1"
+    return "rejected by its checks" * _rejected(result)
 
 
 def _rejected(result: object) -> bool:

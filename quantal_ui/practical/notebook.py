@@ -66,7 +66,7 @@ def findings(case: Case, entry: Entry, title: str) -> Listing:
         names[CEILING] = "The largest response, N·q (pA)"
     rows = [
         (
-            f"{names[each.key]}, {each.way}{': rejected by its checks' * each.rejected}",
+            f"{names[each.key]}, {each.way}" + f": {each.warning}" * bool(each.warning),
             each.estimate,
         )
         for each in entry.readings

@@ -164,6 +164,12 @@ def test_an_answer_is_read_as_people_type_it_and_warned_about(open_app):
     [
         ("sites-1-482161", "single_50_1_kyn~single_50_8_kyn", "variance-mean_1.2", "in kynurenate"),
         ("depression-1-482182", "train_50_8_ctz", "trains_1", "in 8 mM calcium with cyclothiazide"),
+        (
+            "sites-2-482134",
+            "single_150_2_none~single_150_8_none~single_150_1_none",
+            "variance-mean_1.2.3",
+            "only a lower bound",
+        ),
         ("minis-3-482170", "minis_8_2_none", "minis_1", "events found: rejected by its checks"),
     ],
 )
