@@ -1,4 +1,4 @@
-"""The blocks of a recording as pictures, words and files. They show nothing but the data."""
+"""The blocks of a recording in pictures and words. They show nothing but the data."""
 
 from collections.abc import Iterator, Sequence
 from html import escape
@@ -14,13 +14,11 @@ from quantal_core.practical import rig
 from quantal_core.practical.recording import Sweeps
 from quantal_core.practical.rig import Schedule, Slot
 from quantal_ui.charts import Axis, Chart, Role, bars, labels, line, points, snug, vertical
-from quantal_ui.charts.export import csv_bytes
 from quantal_ui.frame import number
 from quantal_ui.your_data.tables import Listing
 
 _MOST_TRACES = 20
 _BIN = 8  # samples of a sweep of minis that are drawn as one, so that faint minis show
-_STIMULI = max(each.train.n_stimuli for each in rig.PROTOCOLS.values() if each.train)
 _SHORT_DRUGS = {"none": "", "ctz": " + CTZ", "kyn": " + Kyn", "both": " + both"}
 
 
@@ -159,28 +157,3 @@ def course_charts(recording: Sequence[Sweeps], schedule: Schedule) -> list[Chart
         alt="The first response of every sweep against time, with the number of its block above.",
     )
     return [chart]
-
-
-def amplitudes_csv(recording: Sequence[Sweeps]) -> bytes:
-    """A row for each evoked sweep, with responses positive."""
-    tetanus = any(each.slot.induced for each in recording)
-    header = ["block", "sweep", "time (min)", "calcium (mM)", "drug", *["period"] * tetanus]
-    rows: list[Sequence[object]] = [
-        [*header, *(f"stimulus {i + 1} (pA)" for i in range(_STIMULI)), "origin"]
-    ]
-    for each in recording:
-        slot, solution = each.slot, each.slot.block.solution
-        period = ["after" if slot.induced else "before"] * tetanus
-        setting = solution.calcium_mm, solution.drug, *period
-        if slot.block.train:
-            rest = [*[""] * (_STIMULI - slot.block.train.n_stimuli), "simulated"]
-            timed = zip(each.minutes.round(3).tolist(), each.values.tolist(), strict=True)
-            rows += [[slot.number, i, t, *setting, *x, *rest] for i, (t, x) in enumerate(timed, 1)]
-    return csv_bytes(rows)
-
-
-def traces_csv(sweeps: Sweeps) -> bytes:
-    """A column for each sweep of minis, which point down."""
-    names = (f"simulated sweep {i + 1} (pA)" for i in range(len(sweeps.values)))
-    samples = ([i * rig.DT_MS, *row] for i, row in enumerate((0 - sweeps.values).T.tolist()))
-    return csv_bytes([["time (ms)", *names], *samples])

@@ -13,7 +13,7 @@ from quantal_core.practical.rig import CONTROL
 from quantal_ui.charts import Axis, Chart, Role, estimates, points, vertical
 from quantal_ui.frame import number, percent
 from quantal_ui.frame.glossary import explained
-from quantal_ui.practical import blocks, words
+from quantal_ui.practical import blocks, explanations
 from quantal_ui.practical.link import Attempt
 from quantal_ui.practical.notebook import Notebook, describe
 from quantal_ui.your_data.tables import Listing
@@ -40,8 +40,8 @@ class Debrief:
         return cls(attempt, marks, split_errors(unknown, attempt.schedule, marks, seen), model)
 
     @property
-    def complication(self) -> words.Complication | None:
-        return words.COMPLICATIONS.get(self.attempt.unknown.complication)
+    def complication(self) -> explanations.Complication | None:
+        return explanations.COMPLICATIONS.get(self.attempt.unknown.complication)
 
     def verdict_html(self) -> str:
         headline = "✓ You measured it." if self.marks.success else "✗ Not this time."
@@ -109,8 +109,8 @@ class Debrief:
         unknown = self.attempt.unknown
         success = mark(unknown, self.model.answer).success
         plan = (
-            f"{words.GOOD_PROTOCOLS[unknown.code.case]} It does all this whatever the level, and "
-            "widens its intervals a little for what the remedies leave."
+            f"{explanations.GOOD_PROTOCOLS[unknown.code.case]} It does all this whatever the "
+            "level, and widens its intervals a little for what the remedies leave."
         )
         steps = " ".join(f"{s.number}: {blocks.describe(s)}." for s in self.model.schedule.slots)
         outcome = "**It succeeds here.**" if success else "**It misses here**, as it may by chance."

@@ -4,8 +4,8 @@ from quantal_core.practical.cases import CASES
 from quantal_core.practical.codes import MOST_SEATS, Unknown
 from quantal_core.reading.sweeps import parse_ranges
 from quantal_ui.charts.export import csv_bytes
+from quantal_ui.practical.explanations import COMPLICATIONS
 from quantal_ui.practical.link import as_query, read_code
-from quantal_ui.practical.words import COMPLICATIONS
 
 
 def answer_key(code_or_link: str, seats: str) -> str:

@@ -21,7 +21,7 @@ from quantal_core.practical.marking import Answer
 from quantal_core.practical.samples import OPTIONS
 from quantal_ui.cli import main
 from quantal_ui.lessons import LESSONS
-from quantal_ui.practical import blocks, report, words
+from quantal_ui.practical import downloads, explanations, report, words
 from quantal_ui.practical.debrief import Debrief
 from quantal_ui.practical.link import TABS, read_link, write_link
 from quantal_ui.practical.methods import OTHER_ADVICE, as_table
@@ -219,7 +219,7 @@ def test_before_the_reveal_no_screen_or_file_can_reach_the_truth(open_app, monke
     app.go("practical", **EVERYTHING, tab="analyse")
     for index in range(len(attempt.analyses)):
         assert "Estimates, with 95% intervals" in app.set("Your analyses", index).text
-    assert blocks.amplitudes_csv(list(recorded.values())).count(b"\n") == 1 + 380
+    assert downloads.amplitudes_csv(list(recorded.values())).count(b"\n") == 1 + 380
     with pytest.raises(ValueError, match="Nothing is revealed"):
         Debrief.of(attempt, Notebook(attempt.unknown))
 
@@ -250,7 +250,7 @@ def test_the_downloads_hold_the_sweeps_and_open_in_the_commands(tmp_path):
     attempt = attempt_at(EVERYTHING)
     notebook = Notebook(attempt.unknown)
     recording = [notebook.record(slot) for slot in attempt.schedule.slots]
-    table = pd.read_csv(io.BytesIO(blocks.amplitudes_csv(recording)))
+    table = pd.read_csv(io.BytesIO(downloads.amplitudes_csv(recording)))
     assert (table[table["block"] == 3].filter(like="stimulus") == recording[2].values).all(
         axis=None
     )
@@ -260,7 +260,7 @@ def test_the_downloads_hold_the_sweeps_and_open_in_the_commands(tmp_path):
     path.write_bytes(as_table(entry.parts[0][0]))
     q = analyze_file("trains", path, background_variance=1.0)["q_star"][0].value / 1.09
     assert q == pytest.approx(entry.readings[1].estimate.value)
-    path.write_bytes(blocks.traces_csv(recording[3]))
+    path.write_bytes(downloads.traces_csv(recording[3]))
     found = analyze_file("minis", path)["amplitude"]
     assert abs(found.value - attempt.unknown.cell.connection.q) < found.high - found.low
 
@@ -288,9 +288,9 @@ def test_the_reveal_and_the_report_tell_all_and_keep_the_students_words_as_text(
 
 def test_everything_that_can_be_drawn_has_its_words():
     twists = {twist for case in CASES.values() for twist in case.complications}
-    assert twists == set(words.COMPLICATIONS)
-    assert {each.lesson for each in words.COMPLICATIONS.values()} <= set(LESSONS)
-    assert (set(words.GOOD_PROTOCOLS), set(words.OPTIONS)) == (set(CASES), set(OPTIONS))
+    assert twists == set(explanations.COMPLICATIONS)
+    assert {each.lesson for each in explanations.COMPLICATIONS.values()} <= set(LESSONS)
+    assert (set(explanations.GOOD_PROTOCOLS), set(words.OPTIONS)) == (set(CASES), set(OPTIONS))
 
 
 @pytest.mark.parametrize("given_as", ["{}", "http://127.0.0.1:8501/practical?v=1&code={}"])
@@ -306,7 +306,7 @@ def test_the_key_lists_each_seats_truth(capsys, case, given_as):
         found = {key: float(numbers[key]) for key in unknown.truth}
         assert found == pytest.approx(unknown.truth, rel=5e-4)
         assert row.get("cause") == unknown.case.causes.get(unknown.cause)
-        assert row["complication"] == words.COMPLICATIONS[unknown.complication].name
+        assert row["complication"] == explanations.COMPLICATIONS[unknown.complication].name
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from quantal_ui.frame import View
 from quantal_ui.frame.glossary import explained
 from quantal_ui.frame.page import draw_still
 from quantal_ui.frame.results import sentence_html
-from quantal_ui.practical import blocks, words
+from quantal_ui.practical import blocks, downloads, words
 from quantal_ui.practical.blocks import minutes_text
 from quantal_ui.practical.state import Visit
 
@@ -148,9 +148,9 @@ def _draw_blocks(visit: Visit) -> None:
                 "Show block", numbers, default=count, required=True, key=key, on_change=visit.change
             )
         if any(slot.block.train for slot in schedule.slots):
-            amplitudes = partial(blocks.amplitudes_csv, recording)
+            amplitudes = partial(downloads.amplitudes_csv, recording)
             download("All amplitudes (CSV)", amplitudes, f"{name}.csv", "text/csv")
         if not sweeps.slot.block.train:
-            number, traces = sweeps.slot.number, partial(blocks.traces_csv, sweeps)
+            number, traces = sweeps.slot.number, partial(downloads.traces_csv, sweeps)
             download(f"Traces of block {number} (CSV)", traces, f"{name}-{number}.csv", "text/csv")
     st.html(blocks.listing(recording).html())
